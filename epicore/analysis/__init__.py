@@ -1,0 +1,1 @@
+"""Reproduction numbers, equilibria, stability and bifurcations of any model."""

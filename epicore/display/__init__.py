@@ -1,0 +1,1 @@
+"""Verdicts, diagrams, plots and explorers for notebooks and the book."""

@@ -1,0 +1,1 @@
+"""Readers and writers for SBML models and data series."""

@@ -1,0 +1,1 @@
+"""Trajectories of any model: one run, sweeps, chance, sensitivity and fitting."""
