@@ -76,7 +76,7 @@ class Model:
             if name not in self.states:
                 raise EpicoreError(f"{name!r} is not a state.{suggestion(name, self.states)}")
         self._where = _definitions(where or {}, self.states)
-        self._written_out = _write_out(self._where)
+        self._written_out = write_out(self._where)
         self.flows = tuple(self._classified(flow) for flow in flows)
         self.infections = tuple(flow for flow in self.flows if flow.infection)
 
@@ -112,7 +112,7 @@ class Model:
                 raise EpicoreError(f"new_infections names {name!r}, which is not infected.{hint}")
         definitions = _definitions(where or {}, states)
         varying = set(map(sp.Symbol, states))
-        varying |= {name for name, value in _write_out(definitions).items() if value.has(*varying)}
+        varying |= {name for name, value in write_out(definitions).items() if value.has(*varying)}
         parsed = {x: parse(text) for x, text in equations.items()}
         new = {x: parse(text) for x, text in new_infections.items()} if new_infections else None
         model = cls(implied_flows(parsed, new, varying), infected, definitions, states=states)
@@ -151,7 +151,7 @@ class Model:
         parsed = {name: parse(value) for name, value in values.items()}
         replaced = {sp.Symbol(k): v for k, v in parsed.items() if k not in self.where}
         where = {k: _substituted(parsed.get(k, v), replaced) for k, v in self.where.items()}
-        written_out = _write_out(where)
+        written_out = write_out(where)
         rates = [_substituted(flow.rate, replaced) for flow in self.flows]
         flows = [
             Flow(flow.source, flow.target, rate, flow.infection)
@@ -212,7 +212,7 @@ class Model:
 
     def _classified(self, flow: Flow) -> Flow:
         infection = flow.infection
-        if infection and flow.target not in self.infected:
+        if infection and self.infected and flow.target not in self.infected:
             raise EpicoreError(f"The infection {flow} must end in a state listed in `infected`")
         if infection is None:
             enters = flow.target in self.infected and flow.source not in self.infected
@@ -245,7 +245,8 @@ def _definitions(where: Mapping[str, Expression], states: tuple[str, ...]) -> di
     return {name: parse(text) for name, text in where.items()}
 
 
-def _write_out(where: Mapping[str, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+def write_out(where: Mapping[str, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+    """Substitute definitions into one another."""
     uses = {k: sorted(where.keys() & map(str, value.free_symbols)) for k, value in where.items()}
     try:
         order = list(TopologicalSorter(uses).static_order())

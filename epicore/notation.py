@@ -1,5 +1,7 @@
 """Expressions and names as LaTeX, written the way the papers write them."""
 
+import re
+
 import sympy as sp
 from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
 
@@ -21,10 +23,46 @@ class _Printer(LatexPrinter):
         terms = sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
         return super()._print_Add(sp.Add(*terms, evaluate=False), order="none")
 
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        number, rest = expr.as_coeff_Mul()
+        if number < 0:
+            return "- " + self._product([-number, *sp.Mul.make_args(rest)], bracket=True)
+        return self._product([number, *sp.Mul.make_args(rest)], bracket=False)
+
+    def _product(self, factors: list[sp.Expr], bracket: bool) -> str:
+        above, below = [], []
+        for factor in sorted(factors, key=_place_in_product):
+            if factor.is_Rational and "." not in self._print(factor):
+                above.append(sp.Integer(factor.p))
+                below.append(sp.Integer(factor.q))
+            elif factor.is_Pow and factor.exp.is_negative:
+                below.append(factor.base**-factor.exp)
+            else:
+                above.append(factor)
+        if denominator := self._juxtaposed(below, bracket=False):
+            return rf"\frac{{{self._juxtaposed(above, bracket=False) or 1}}}{{{denominator}}}"
+        return self._juxtaposed(above, bracket) or "1"
+
+    def _juxtaposed(self, factors: list[sp.Expr], bracket: bool) -> str:
+        factors = [factor for factor in factors if factor != 1]
+        text = ""
+        for factor in factors:
+            part = self._print(factor)
+            if (factor.is_Add or factor.is_Piecewise) and (bracket or len(factors) > 1):
+                part = rf"\left({part}\right)"
+            text += (r" \cdot " if part[0].isdigit() else " ") + part if text else part
+        return text
+
     def _print_Rational(self, expr: sp.Rational) -> str:
         if expr.q > 12 and sp.Rational(f"{float(expr):.8g}") == expr:
             return self._print(sp.Float(f"{float(expr):.8g}"))
         return super()._print_Rational(expr)
+
+
+def _place_in_product(factor: sp.Expr) -> tuple[bool, bool, bool, str]:
+    """Order factors as in beta*(1 - p)*S: capitals name the compartments, so they come last."""
+    capital = any(latex(symbol).lstrip("{")[0].isupper() for symbol in factor.free_symbols)
+    return not factor.is_Number, capital, not factor.as_base_exp()[0].is_Symbol, str(factor)
 
 
 def _word(word: str, upright: bool) -> str:
@@ -46,3 +84,15 @@ def aligned(rows: list[tuple[str, str]]) -> str:
     """Stack equations, given as their two sides in LaTeX, on their equals signs."""
     lines = r" \\ ".join(f"{left} &= {right}" for left, right in rows)
     return rf"\begin{{aligned}} {lines} \end{{aligned}}"
+
+
+def markdown_text(text: str) -> str:
+    """Make `text` one line of Markdown that shows as typed, apart from maths between dollars."""
+    pieces = re.split(r"(\$[^$\s](?:[^$`]*[^$\s\\`])?\$)", " ".join(str(text).split()))
+    pieces[::2] = [re.sub(r"[&<>\\`*_\[\]{}#|$~]|^[-+:%]", _entity, prose) for prose in pieces[::2]]
+    pieces[1::2] = [maths.replace("<", r"\lt ").replace(">", r"\gt ") for maths in pieces[1::2]]
+    return "".join(pieces)
+
+
+def _entity(match: re.Match[str]) -> str:
+    return f"&#{ord(match.group())};"

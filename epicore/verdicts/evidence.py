@@ -1,0 +1,172 @@
+"""Evidence from numbers: computed facts, printed digits, searches and missing inputs."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..errors import EpicoreError, quote
+from ..expressions import is_name
+from ..notation import latex, markdown_text
+from ..values import finite
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The outcome of one test, and what to show of it.
+
+    Attributes
+    ----------
+    label
+        What was tested.
+    passed
+        Whether it is true as printed.
+    mended
+        Whether it fails as printed, but passes after a small correction.
+    counterexample
+        The values at which a search found it to fail.
+    """
+
+    label: str
+    passed: bool
+    mended: bool = False
+    counterexample: Mapping[str, float] | None = None
+    _paragraphs: tuple[str, ...] = field(default=(), repr=False)
+
+    def mended_by(self, corrected: Evidence) -> Evidence:
+        """If this test failed, try `corrected`: the same test after a small evident correction."""
+        if self.passed:
+            return self
+        paragraphs = (*self._paragraphs, corrected._repr_markdown_())
+        return replace(self, mended=corrected.passed, _paragraphs=paragraphs)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def _repr_markdown_(self) -> str:
+        outcome = "Yes" if self.passed else "Not as printed" if self.mended else "No"
+        heading = f"{markdown_text(self.label.rstrip('.'))}: **{outcome.lower()}**."
+        return "\n\n".join((heading, *self._paragraphs))
+
+
+def check(label: str, condition: Any, shown: Mapping[str, Any] | None = None) -> Evidence:
+    """Record a computed fact. `shown` holds the numbers or formulas behind it, by caption.
+
+    >>> check("The leading eigenvalue is negative", 0.658 < 0, {"eigenvalue": 0.658}).passed
+    False
+    """
+    lines = [f"- {_caption(name)}: {show(value)}" for name, value in (shown or {}).items()]
+    return Evidence(label, _truth(label, condition), _paragraphs=("\n".join(lines),) * bool(lines))
+
+
+def rounds_to(label: str, printed: str, derived: float) -> Evidence:
+    """Test that `derived` rounds to `printed`, given as text so that its digits count.
+
+    >>> rounds_to("R0", "1.90", 1.9014).passed, rounds_to("R0", "1.900", 1.9014).passed
+    (True, False)
+    """
+    try:
+        number = Decimal(printed.strip())
+        last_digit = int(number.as_tuple().exponent)
+    except (AttributeError, InvalidOperation, ValueError):
+        raise EpicoreError(
+            f"Give the printed number as text, such as '1.90': {printed!r}"
+        ) from None
+    value = finite(f"derived value of {quote(label)}", derived)
+    agrees = abs(Decimal(repr(value)) - number) <= Decimal(5).scaleb(last_digit - 1)
+    line = f"Printed {number}; derived {value:.{max(0, 1 - last_digit)}f}."
+    return Evidence(label, agrees, _paragraphs=(line,))
+
+
+def search(
+    label: str,
+    test: Callable[[dict[str, float]], Any],
+    ranges: Mapping[str, tuple[float, float]],
+    *,
+    size: int = 200,
+    seed: int = 0,
+) -> Evidence:
+    """Look for a counterexample among random values. Finding none is not a proof.
+
+    `test` takes the values by name. It returns whether the statement is true there, or ``None``
+    where its hypothesis is not met. A range is sampled evenly in the logarithm, unless it reaches
+    zero. Values have three digits, so that a reader can retype a counterexample.
+    """
+    generator = np.random.default_rng(seed)
+    tried = 0
+    for _ in range(size):
+        values = {name: _draw(generator, *limits) for name, limits in ranges.items()}
+        outcome = test(dict(values))
+        if outcome is None:
+            continue
+        if not _truth(label, outcome):
+            line = f"A search found a counterexample at {show(values)}."
+            return Evidence(label, False, counterexample=values, _paragraphs=(line,))
+        tried += 1
+    if not tried:
+        raise EpicoreError(f"None of the {size} samples meets the hypothesis of {quote(label)}")
+    box = ", ".join(f"{_caption(k)} from {low:g} to {high:g}" for k, (low, high) in ranges.items())
+    line = f"This is a search, not a proof: no counterexample in {tried} random cases with {box}."
+    return Evidence(label, True, _paragraphs=(line,))
+
+
+def given(needed: Iterable[str], table: Iterable[str], assumed: Mapping[str, Any]) -> Evidence:
+    """Test that a paper's `table` fixes every `needed` name; show what is `assumed` if not."""
+    fixed = set(table)
+    missing = [name for name in needed if name not in fixed]
+    if unassumed := [name for name in missing if name not in assumed]:
+        raise EpicoreError(f"Say what is assumed for {', '.join(unassumed)}")
+    lines = (
+        f"It does not fix {', '.join(map(_caption, missing))}.",
+        f"Assumed here: {show({name: assumed[name] for name in missing})}.",
+    )
+    label = "The paper gives everything needed"
+    return Evidence(label, not missing, _paragraphs=lines if missing else ())
+
+
+def show(value: Any) -> str:
+    """Write a number, formula, sequence or mapping as inline Markdown."""
+    if isinstance(value, sp.Basic | sp.MatrixBase):
+        return rf"$\displaystyle {latex(value)}$"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, numbers.Integral):
+        return f"{int(value):,}"
+    if isinstance(value, numbers.Complex):
+        number = complex(value)
+        imaginary = f" {'+-'[number.imag < 0]} {_digits(abs(number.imag))}i" if number.imag else ""
+        return _digits(number.real) + imaginary
+    if hasattr(value, "items"):
+        return ", ".join(f"{_caption(name)} = {show(item)}" for name, item in value.items())
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return "(" + ", ".join(map(show, value)) + ")"
+    return markdown_text(value)
+
+
+def _digits(number: float) -> str:
+    rounded = float(f"{number:.4g}") + 0.0
+    return f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e10 else f"{rounded:.4g}"
+
+
+def _caption(name: Any) -> str:
+    """Typeset a caption that is the name of a symbol, and leave a word as it is."""
+    symbol = is_name(name) and "mathrm" not in latex(name)
+    return f"${latex(name)}$" if symbol else markdown_text(name)
+
+
+def _truth(label: str, condition: Any) -> bool:
+    if not isinstance(condition, bool | np.bool_ | sp.logic.boolalg.BooleanAtom):
+        raise EpicoreError(f"The test {quote(label)} gave {quote(condition)}, not True or False")
+    return bool(condition)
+
+
+def _draw(generator: np.random.Generator, low: float, high: float) -> float:
+    place = generator.random()
+    value = low * (high / low) ** place if low > 0 else low + place * (high - low)
+    return min(max(float(f"{value:.3g}"), low), high)
