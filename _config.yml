@@ -1,0 +1,77 @@
+title: Sex-structured HIV models, re-derived
+author: the epicore contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  # `make book` executes the pages itself, two at a time, and then turns this off.
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, substitution]
+
+html:
+  favicon: book/_static/favicon.svg
+  extra_footer: <p>Text under CC BY 4.0, code under the MIT licence.</p>
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: book.tex
+
+# tools/repository.py fills this in from the environment, and switches the buttons on.
+repository:
+  url: ""
+  branch: main
+
+sphinx:
+  local_extensions:
+    tools.extensions: .
+  recursive_update: true
+  config:
+    project: Sex-structured HIV models, re-derived
+    language: en
+    # The whole list, since Jupyter Book's own includes Thebe, whose script fails on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.mathjax
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
+      - tools.extensions
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [[book.js, {defer: defer}]]
+    html_theme_options:
+      navbar_persistent: []  # otherwise the menu button is dead on phones
+      use_fullscreen_button: false
+      show_toc_level: 1
+    myst_heading_anchors: 4
+    nb_render_markdown_format: myst  # otherwise Markdown tables show as pipes
+    nb_merge_streams: true
+    nb_code_prompt_show: Show {type}
+    nb_code_prompt_hide: Hide {type}
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    exercise_style: solution_follow_exercise
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_google_docstring: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    default_role: literal

@@ -1,0 +1,62 @@
+"""Execute pages afresh, each in a kernel of its own. Nothing is cached."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+from sphinx.util.console import strip_escape_sequences
+
+from .pages import Page
+
+CELL_SECONDS = 600
+
+#: Pages run side by side, and must print the same thing however long they take.
+KERNEL_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONHASHSEED": "0",
+    "TQDM_DISABLE": "1",
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+}
+
+
+def execute(page: Page, folder: Path) -> NotebookNode:
+    """Run `page` with `folder` as its working directory, and return it with its outputs."""
+    notebook = page.read()
+    started = time.monotonic()
+    client = NotebookClient(
+        notebook,
+        timeout=CELL_SECONDS,
+        record_timing=False,
+        coalesce_streams=True,
+        store_widget_state=False,
+        extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+    )
+    try:
+        client.execute(cwd=str(folder), env=os.environ | KERNEL_ENVIRONMENT)
+    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+        raise SystemExit(f"{page.source} failed.\n{strip_escape_sequences(str(error))}") from None
+    # The full record holds Python's patch version, which would differ from machine to machine.
+    notebook.metadata.language_info = NotebookNode(name="python", pygments_lexer="ipython3")
+    print(f"executed {page.name} in {time.monotonic() - started:.0f} s", flush=True)
+    return notebook
+
+
+def execute_all(pages: Sequence[Page], destination: Path) -> dict[Page, NotebookNode]:
+    """Run the pages side by side, each in its own folder of the tree under `destination`."""
+    # On a new machine Matplotlib indexes the fonts once, and says so in the first page's output.
+    subprocess.run([sys.executable, "-c", "import matplotlib.font_manager"], check=True)
+    # Long pages first, so that no core is left waiting at the end.
+    order = sorted(pages, key=lambda page: -page.source.stat().st_size)
+    folders = [(destination / page.name).parent for page in order]
+    for folder in folders:
+        folder.mkdir(parents=True, exist_ok=True)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        return dict(zip(order, pool.map(execute, order, folders), strict=True))

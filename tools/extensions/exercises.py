@@ -1,0 +1,59 @@
+"""Exercises say how they are done and how hard they are, and solutions are always folded."""
+
+from typing import Any, ClassVar
+
+from docutils import nodes
+from docutils.parsers.rst import directives
+from sphinx.application import Sphinx
+from sphinx_exercise.directive import (
+    ExerciseDirective,
+    ExerciseStartDirective,
+    SolutionDirective,
+    SolutionStartDirective,
+)
+
+WAYS = ("hand", "computer")
+DIFFICULTY = {"1": "routine", "2": "moderate", "3": "hard"}
+
+
+def stars(count: str) -> str:
+    return "★" * int(count) + "☆" * (len(DIFFICULTY) - int(count))
+
+
+class Exercise(ExerciseDirective):
+    option_spec: ClassVar[dict[str, Any]] = ExerciseDirective.option_spec | {
+        "by": lambda text: directives.choice(text, WAYS),
+        "stars": lambda text: directives.choice(text, tuple(DIFFICULTY)),
+    }
+
+    def run(self) -> list[nodes.Node]:
+        if not {"label", "by", "stars"} <= self.options.keys():
+            raise self.error("An exercise needs :label:, :by: hand or computer, and :stars: 1 to 3")
+        count = self.options["stars"]
+        mark = f"By {self.options['by']} · {stars(count)} {DIFFICULTY[count]}"
+        result = super().run()
+        for exercise in result:
+            exercise[-1].insert(0, nodes.paragraph(text=mark, classes=["exercise-mark"]))
+        return result
+
+
+class ExerciseStart(Exercise, ExerciseStartDirective):
+    pass
+
+
+class Solution(SolutionDirective):
+    def run(self) -> list[nodes.Node]:
+        self.options["class"] = sorted({*self.options.get("class", ()), "dropdown"})
+        return super().run()
+
+
+class SolutionStart(Solution, SolutionStartDirective):
+    pass
+
+
+def setup(app: Sphinx) -> None:
+    app.setup_extension("sphinx_exercise")
+    app.add_directive("exercise", Exercise, override=True)
+    app.add_directive("exercise-start", ExerciseStart, override=True)
+    app.add_directive("solution", Solution, override=True)
+    app.add_directive("solution-start", SolutionStart, override=True)
