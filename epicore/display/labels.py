@@ -5,6 +5,7 @@ from functools import lru_cache
 import sympy as sp
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
+from sympy.printing.str import StrPrinter
 
 from ..expressions import is_name
 from ..notation import latex
@@ -24,6 +25,26 @@ def label(text: object) -> str:
     if is_name(words) and not (words.isalpha() and latex(words).startswith(r"\mathrm")):
         return typeset(words) or words
     return words if "$" not in words or _can_set(words) else words.replace("$", r"\$")
+
+
+def plain(expression: sp.Expr) -> str:
+    """Write an expression much as it would be typed, for where it cannot be typeset."""
+    return _Plain().doprint(expression).replace("**", "^")
+
+
+class _Plain(StrPrinter):
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        pieces = [
+            self._print(value) + ("" if test is sp.true else f" if {self._print(test)}")
+            for value, test in expr.args
+        ]
+        return f"({' else '.join(pieces)})"
+
+    def _print_And(self, expr: sp.And) -> str:
+        return self.stringify(expr.args, " and ", 30)
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return self.stringify(expr.args, " or ", 30)
 
 
 @lru_cache(maxsize=1024)
