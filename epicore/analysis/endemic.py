@@ -1,0 +1,153 @@
+"""Endemic equilibria."""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..errors import EpicoreError, EpicoreWarning
+from ..model import Model
+from .compiled import field
+from .disease_free import compiled_remainders, numeric_family
+from .faces import Population, conserved_totals, counters, faces, unit_groups
+from .newton import SAME, Balance, gains_and_losses, newton_steps, search
+from .points import by_state, parameter_array
+from .structure import empty_states, indices, remainders, require_constant, require_infection
+
+STARTS = 40
+
+
+def endemic_equilibria(
+    model: Model, parameters: Mapping[str, float], *, population: Population = None
+) -> list[dict[str, float]]:
+    """Return the non-negative solutions of f(x) = 0 at which somebody is infected.
+
+    Unstable equilibria are included, and so are those at which only some groups are infected.
+    They are listed from the least infected to the most. The search is numerical and repeatable:
+    what it returns are equilibria, but it cannot prove that there are no others.
+
+    Parameters
+    ----------
+    model, parameters
+        The model and its parameters.
+    population
+        For a closed population, whose equilibria depend on its size: that size or, if several
+        totals are conserved, any state that has the totals wanted.
+
+    Examples
+    --------
+    >>> from epicore import Model
+    >>> sis = Model.from_equations(
+    ...     {"S": "gamma*I - beta*S*I", "I": "beta*S*I - gamma*I"}, infected=["I"]
+    ... )
+    >>> (point,) = endemic_equilibria(sis, {"beta": 0.01, "gamma": 2}, population=1000)
+    >>> round(point["I"])
+    800
+    """
+    found = endemic_points(model, parameter_array(model, parameters), population)
+    return [by_state(model, x) for x in found]
+
+
+def endemic_points(model: Model, p: np.ndarray, population: Population) -> list[np.ndarray]:
+    """Return the endemic equilibria as arrays, for parameters that are already checked."""
+    require_infection(model)
+    require_constant(model.equations.values(), "Equilibria need constant rates.")
+    infected = indices(model, model.infected)
+    found = []
+    for face in faces(model, p):
+        totals = conserved_totals(model, p, face, population)
+        if totals is None:
+            continue
+        balance = Balance(model, p, face, np.zeros(len(model.states)), totals)
+        roots, singular = search(balance, _starts(balance))
+        found += list(balance.states(roots).T)
+        if any(_in_continuum(model, x, p) for x in balance.states(singular).T):
+            raise EpicoreError(
+                "At these parameters the endemic equilibria form a continuum, and cannot be listed"
+            )
+    if remainders(model):
+        found += _without_susceptibles(model, p)
+    distinct: list[np.ndarray] = []
+    for x in found:
+        if feasible(model, x, p) and not any(np.allclose(x, y, SAME, 0) for y in distinct):
+            distinct.append(x)
+    if distinct and (growing := _growing(model, distinct, p)):
+        warnings.warn(
+            f"{', '.join(growing)} only counts, and grows for ever; the other states do settle. "
+            "Leave it out of the model to find their equilibria.",
+            EpicoreWarning,
+            stacklevel=3,
+        )
+        distinct = [x for x in distinct if not _growing(model, [x], p)]
+    return sorted(distinct, key=lambda x: (float(f"{x[infected].sum():.9g}"), *x))
+
+
+def feasible(model: Model, x: np.ndarray, p: np.ndarray) -> bool:
+    """Tell whether a non-negative state also keeps shares within their simplex."""
+    whole = all(abs(x[group].sum() - 1) < 1e-7 for group in unit_groups(model) if x[group].any())
+    return whole and bool((compiled_remainders(model)(x, p) > -1e-9).all())
+
+
+def _growing(model: Model, points: list[np.ndarray], p: np.ndarray) -> list[str]:
+    change = field(model)(np.array(points).T, p)
+    return [model.states[i] for i in counters(model) if change[i].any()]
+
+
+def _in_continuum(model: Model, x: np.ndarray, p: np.ndarray) -> bool:
+    """Tell a singular root from a limit in which a state fades away, as one does at R0 = 1."""
+    return bool(x[x > 0].min() > 1e-7 * x.max()) and feasible(model, x, p)
+
+
+def _starts(balance: Balance) -> np.ndarray:
+    """Spread starts from a trace of infection to nearly everybody, in the model's own scale."""
+    model, random = balance.model, np.random.default_rng(0)
+    size = len(model.states)
+    scale = np.exp(random.uniform(-3, 18, STARTS)) * np.ones((size, 1))
+    if balance.totals:
+        scale[:] = max(abs(total) for *_, total in balance.totals) / 2
+    else:
+        try:
+            healthy, loose = numeric_family(model, balance.p)
+        except EpicoreError:
+            healthy, loose = scale, model.states  # With infected arrivals there may be none.
+        if not loose and healthy.any():
+            scale[:, 4:] = np.where(healthy > 0, healthy, healthy[healthy > 0].mean())
+    prevalence = 10 ** -(9 * np.linspace(0, 1, STARTS)[::-1] ** 2.5)
+    x = scale * np.exp(random.uniform(-1.5, 0.3, (size, STARTS)))
+    x[indices(model, empty_states(model))] *= prevalence
+    # Every third start is far from the others, to reach equilibria that favour one group.
+    x[:, ::3] *= np.exp(random.uniform(-5, 1, x[:, ::3].shape))
+    if remainders(model):
+        x = x / scale
+        whole = 1 - compiled_remainders(model)(x, balance.p).min(axis=0)
+        x *= random.uniform(0.3, 0.98, STARTS) / np.maximum(whole, whole[-8:].mean())
+    return np.log(x[balance.free].T)
+
+
+def _without_susceptibles(model: Model, p: np.ndarray) -> list[np.ndarray]:
+    """Find equilibria at which a share that the model leaves out, such as 1 - y - w, is 0.
+
+    No state is that share, so these lie on no face. Newton's method in the states themselves,
+    from starts near the corners of the simplex, reaches them.
+    """
+    size, random = len(model.states), np.random.default_rng(0)
+    left = compiled_remainders(model)
+    members = left.slopes(np.zeros(size), p, range(size))
+    x = np.full((size, 3 * STARTS), 1e-3)
+    for weights in members:
+        group = np.flatnonzero(weights)
+        shares = random.dirichlet(np.full(len(group) + 1, 0.3), x.shape[1]).T
+        x[group] = shares[1:] / -weights[group, None]
+    for _ in range(30):
+        slopes = field(model).slopes(x, p, range(size)).transpose(2, 0, 1)
+        change = field(model)(x, p).T
+        usable = np.isfinite(slopes).all(axis=(1, 2)) & (np.abs(x).max(axis=0) < 1e30)
+        step = newton_steps(slopes[usable], change[usable]).T
+        x = x[:, usable] + step
+    x = x[:, np.abs(step).max(axis=0) < 1e-12 * np.abs(x).max(axis=0)]
+    x[np.abs(x) < 1e-11 * np.abs(x).max(axis=0)] = 0
+    gains, losses = gains_and_losses(model, x, p)
+    keep = (x >= 0).all(axis=0) & (np.abs(left(x, p)).min(axis=0) < 1e-10)
+    keep &= x[indices(model, model.infected)].max(axis=0) > 1e-7 * x.max(axis=0)
+    keep &= np.abs(gains - losses).max(axis=0) < 1e-10 * np.abs(p).max(initial=1) * x.max(axis=0)
+    return list(x[:, keep].T)

@@ -1,0 +1,178 @@
+"""What can be read from a model's flows before any number is known."""
+
+from collections.abc import Iterable, Mapping
+from graphlib import TopologicalSorter
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy.sparse.csgraph import connected_components
+
+from ..algebra import TIME, substitute
+from ..errors import EpicoreError
+from ..model import Flow, Model
+from .compiled import per_model
+
+
+def without(expression: sp.Expr, states: Iterable[str]) -> sp.Expr:
+    """Return the expression with these states empty."""
+    return substitute(expression, {sp.Symbol(x): sp.S.Zero for x in states})
+
+
+def indices(model: Model, states: Iterable[str]) -> list[int]:
+    """Return the positions of these states in the model."""
+    return [model.states.index(x) for x in states]
+
+
+def strong_blocks(depends: Any) -> list[list[int]]:
+    """Split a square matrix into irreducible blocks, each after those that its rows depend on."""
+    pattern = np.asarray(depends, bool)
+    if not pattern.size:
+        return []
+    _, labels = connected_components(pattern, connection="strong")
+    needs: dict[int, set[int]] = {label: set() for label in labels}
+    for row, column in zip(*np.nonzero(pattern), strict=True):
+        needs[labels[row]] |= {labels[column]} - {labels[row]}
+    return [np.flatnonzero(labels == k).tolist() for k in TopologicalSorter(needs).static_order()]
+
+
+def require_infection(model: Model) -> None:
+    """Refuse a model that does not say which states are infected."""
+    if not model.infected:
+        raise EpicoreError(
+            "The model has no infected states: name them with `infected` or model.with_infected"
+        )
+
+
+def require_constant(expressions: Iterable[sp.Expr], advice: str) -> None:
+    """Refuse rates that change with time."""
+    if any(expression.has(TIME) for expression in expressions):
+        raise EpicoreError(f"The rates depend on the time t. {advice}")
+
+
+@per_model
+def frozen(model: Model, time: sp.Expr) -> Model:
+    """Return the model with its rates held at their values at this time."""
+    flows = [
+        Flow(f.source, f.target, substitute(f.rate, {TIME: time}), f.infection) for f in model.flows
+    ]
+    where = {name: substitute(value, {TIME: time}) for name, value in model.where.items()}
+    return model._derived(flows, model.infected, where, model.states)
+
+
+@per_model
+def rates(model: Model) -> Mapping[Flow, sp.Expr]:
+    """Return each flow's rate, with the definitions written out."""
+    return {flow: model.expand(flow.rate) for flow in model.flows}
+
+
+@per_model
+def empty_states(model: Model) -> tuple[str, ...]:
+    """Return the infected states, and those that only infection fills."""
+    inflows = {x: [flow for flow in model.flows if flow.target == x] for x in model.states}
+    empty, susceptible = set(model.infected), _first_susceptible(model)
+
+    def dry(flow: Flow, states: set[str]) -> bool:
+        return without(rates(model)[flow], states) == 0
+
+    while True:
+        # Births are tested against the states known to be empty: a population that only renews
+        # itself is not filled by infection. Other inflows may come round a cycle of candidates.
+        found = {
+            x
+            for x in set(model.states) - empty - susceptible
+            if inflows[x] and all(flow.source or dry(flow, empty) for flow in inflows[x])
+        }
+        found &= _downstream(model, empty | {x for x in found if not _fed(inflows[x])})
+        while wet := {x for x in found if not all(dry(f, empty | found) for f in inflows[x])}:
+            found -= wet
+        if not found:
+            return tuple(x for x in model.states if x in empty)
+        empty |= found
+
+
+def _fed(inflows: list[Flow]) -> bool:
+    return all(flow.source for flow in inflows)
+
+
+def _first_susceptible(model: Model) -> set[str]:
+    """Return the states in which infection finds people who have not had it before.
+
+    In a closed SIS model only recovery fills S, and yet S is where everybody starts.
+    """
+    uninfected = set(model.states) - set(model.infected)
+    exposed = {flow.source for flow in model.infections if flow.source in uninfected}
+    for flow in model.infections:
+        if flow.source is None:
+            exposed |= {x for x in uninfected if without(rates(model)[flow], [x]) == 0}
+    reach = {x: _downstream(model, {x}) for x in exposed if x}
+    return {x for x in reach if all(y in reach[x] for y in reach if x in reach[y])}
+
+
+def _downstream(model: Model, states: set[str]) -> set[str]:
+    reached = set(states)
+    while new := {f.target for f in model.flows if f.target and f.source in reached} - reached:
+        reached |= new
+    return reached
+
+
+@per_model
+def healthy_equations(model: Model) -> Mapping[str, sp.Expr]:
+    """Return the equations, without disease, of the states that need not be empty."""
+    require_infection(model)
+    empty = empty_states(model)
+    equations = {x: without(f, empty) for x, f in model.equations.items() if x not in empty}
+    return {x: _cancelled(f) for x, f in equations.items()}
+
+
+def _cancelled(equation: sp.Expr) -> sp.Expr:
+    """Multiply out, so that births mu*(S + V) cancel deaths mu*S."""
+    return sp.expand_mul(equation) if sp.count_ops(equation) < 200 else equation
+
+
+@per_model
+def healthy_blocks(model: Model) -> list[list[str]]:
+    """Split the equations without disease into blocks that can be solved one after another."""
+    equations = healthy_equations(model)
+    names = list(equations)
+    used = [set(map(str, f.free_symbols)) for f in equations.values()]
+    return [[names[i] for i in b] for b in strong_blocks([[x in u for x in names] for u in used])]
+
+
+def is_linear(equations: Iterable[sp.Expr], states: Iterable[str]) -> bool:
+    """Tell whether the equations are linear in these states."""
+    symbols = set(map(sp.Symbol, states))
+    return not any(f.diff(x).free_symbols & symbols for f in equations for x in symbols)
+
+
+def renews_itself(model: Model, block: list[str]) -> bool:
+    """Tell whether these states have births that stop when the states are empty."""
+    births = [f for f in model.flows if f.source is None and f.target in block]
+    healthy = [without(rates(model)[flow], empty_states(model)) for flow in births]
+    return any(rate != 0 and without(rate, block) == 0 for rate in healthy)
+
+
+@per_model
+def needs_people(model: Model) -> bool:
+    """Tell whether infection stops when every uninfected state is 0, as it does in counts."""
+    uninfected = set(model.states) - set(model.infected)
+    spread = [rates(model)[flow] for flow in model.infections]
+    return any(without(rate, uninfected) == 0 for rate in spread)
+
+
+@per_model
+def remainders(model: Model) -> list[sp.Expr]:
+    """Return the factors such as 1 - i - r in the infection rates, scaled to 1 at the origin.
+
+    Each stands for a susceptible state that the model leaves out, and so cannot be negative.
+    """
+    states = set(map(sp.Symbol, model.states))
+    found = []
+    for flow in model.infections:
+        for factor in sp.Mul.make_args(rates(model)[flow]):
+            whole, rest = factor.as_independent(*states, as_Add=True)
+            terms = sp.Add.make_args(rest)
+            sign = -1 if whole.could_extract_minus_sign() else 1
+            if whole != 0 and all(-sign * term in states for term in terms):
+                found.append(factor / whole)
+    return list(dict.fromkeys(found))
