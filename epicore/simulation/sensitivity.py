@@ -13,8 +13,8 @@ from ..analysis.reproduction import reproduction_number
 from ..errors import EpicoreError, EpicoreWarning
 from ..expressions import parse
 from ..model import Model
+from .reproduction_arrays import reproduction_numbers
 from .sampling import latin_hypercube, partial_rank_correlation, sobol_indices
-from .thresholds import reproduction_numbers
 
 __all__ = [
     "elasticities",

@@ -3,7 +3,7 @@ import pytest
 
 from epicore import EpicoreError, Flow, Model, reproduction_number, reproduction_numbers
 from epicore.papers import jiwo2009, kimbir2012, malunguza2010, musa2010, tegegne2016
-from epicore.simulation import thresholds
+from epicore.simulation import reproduction_arrays
 
 
 def sis(births="Lambda", deaths="mu*S"):
@@ -52,7 +52,9 @@ def test_each_member_agrees_with_the_single_value(model):
 def test_the_disease_free_state_changes_with_the_parameters(monkeypatch):
     calls = []
     monkeypatch.setattr(
-        thresholds, "reproduction_number", lambda *a: calls.append(a) or reproduction_number(*a)
+        reproduction_arrays,
+        "reproduction_number",
+        lambda *a: calls.append(a) or reproduction_number(*a),
     )
     table = draws(musa2010.proportions, 20_000)
     found = reproduction_numbers(musa2010.proportions, table)
