@@ -74,7 +74,12 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, bool]:
     except UnicodeError:
         if encoding:
             raise EpicoreError(f"it is cut short, or is not {encoding} text") from None
-        return content.decode("cp1252", errors="replace"), True
+    # One stray byte, pasted into UTF-8, does not make it another code page.
+    text = content.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * strays and strays <= 3:
+        return text, False
+    return content.decode("cp1252", errors="replace"), True
 
 
 def write_bytes(path: Path, content: bytes) -> None:

@@ -6,6 +6,7 @@ A long table has a column of years. A wide table has a column for each year.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..errors import EpicoreError, quote
@@ -94,7 +95,9 @@ class Layout:
 
     def __post_init__(self) -> None:
         line, self.header = self.table.rows[self.start]
-        self.rows = [r for r in self.table.rows[self.start + 1 :] if r[1] != self.header]
+        below = (row for row in self.table.rows[self.start + 1 :] if row[1] != self.header)
+        # DataBank may append a table of definitions to its footer.
+        self.rows = list(takewhile(lambda row: "Data from database" not in str(row[1][0]), below))
         if not self.headed:
             if sum(cell != "" for cell in self.header) > 2:
                 raise EpicoreError(f"line {line} needs a header above it, such as year,value")
@@ -149,20 +152,23 @@ class Layout:
             return [column._replace(indicator=()) for column in kept]
         return columns
 
+    def _has_numbers(self, row: list[Cell]) -> bool:
+        return any(is_number(_at(row, column.position)) for column in self.columns)
+
     def _holds_data(self, row: list[Cell]) -> bool:
         """Tell data from footers, notes and totals."""
-        numbers = any(is_number(_at(row, column.position)) for column in self.columns)
         if self.year_column is not None:
             cell = _at(row, self.year_column)
             if year(cell, dates=True):
                 return True
             summary = r"(grand |sub ?)?(total|sum|mean|average|source|note|last updated)"
             remark = text(row[0]).startswith("#") or any(re.match(summary, words(c)) for c in row)
-            return numbers and not remark
+            return self._has_numbers(row) and not remark
         labels = [_at(row, p) for p in self.country_columns + self.label_columns]
         blanks = all(is_missing(_at(row, column.position)) for column in self.columns)
         marked = any(_at(row, column.position) != "" for column in self.columns)
-        return numbers or (blanks and (marked or (len(labels) > 1 and "" not in labels)))
+        named = len(labels) > 1 and "" not in labels
+        return named or (blanks and marked and any(labels)) or self._has_numbers(row)
 
     def countries(self) -> list[Names]:
         """Return each country's names and codes, in the table's order."""
@@ -185,29 +191,30 @@ class Layout:
             role = next((role for _, role in labels if role != "value"), None)
             label = [name for name, _ in labels if name]
             others = tuple(text(_at(row, position)) for position in self.other_columns)
+            aliases = _names(row, self.code_columns + self.label_columns)
             for column in self.columns:
                 if column.country and column.country not in countries:
                     continue
                 whole = ", ".join([*label, *column.indicator[:1]])
-                aliases = (*_names(row, self.code_columns + self.label_columns), *column.indicator)
+                indicator = tuple(filter(None, (whole, *aliases, *column.indicator)))
                 when = column.year or self._year(line, row)
                 cell = _at(row, column.position)
-                indicator = tuple(dict.fromkeys(name for name in (whole, *aliases) if name))
                 yield Entry(indicator, when, role or column.role, cell, line, others)
 
     def _year(self, line: int, row: list[Cell]) -> int:
         cell = _at(row, self.year_column or 0)
         if found := year(cell, dates=True):
             return found
-        if re.fullmatch("[0-9]{1,3}", text(cell)):  # Years counted from the start of a study.
-            return int(text(cell))
+        # Years counted from the start of a study, or formatted like any other number.
+        if re.fullmatch("([12][,.' ][0-9]{2})?[0-9]|[0-9]{2,3}", text(cell)):
+            return int(re.sub("[^0-9]", "", text(cell)))
         raise EpicoreError(f"line {line} has a value, but {quote(text(cell))} is not a year")
 
     def _check(self, numbered: Row) -> None:
         line, row = numbered
-        if self.country_columns and not _names(row, self.country_columns):
-            if self.countries():
-                raise EpicoreError(f"line {line} has data but no country")
+        nameless = self.country_columns and not _names(row, self.country_columns)
+        if nameless and self.countries() and self._has_numbers(row):
+            raise EpicoreError(f"line {line} has data but no country")
         width = max(position for position, cell in enumerate(self.header) if cell != "") + 1
         if any(map(is_number, row[width:])):
             raise EpicoreError(

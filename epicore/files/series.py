@@ -124,16 +124,18 @@ def _countries(countries: list[Names], wanted: str | None) -> list[Names]:
             raise EpicoreError(f"it has no country {quote(wanted)}. {near}; or {error}") from None
         if not found:
             raise EpicoreError(f"it has no country {quote(wanted)}. {near}")
-    if len({words(names[0]) for names in found}) > 1 and len({words(n[-1]) for n in found}) > 1:
+    # A row with the same name or code is the same country: Swaziland became Eswatini mid-file.
+    codes_differ = len({names[1:] for names in countries}) > 1
+    known = {words(name) for names in found[:1] for name in names[: None if codes_differ else 1]}
+    same = [names for names in countries if known & set(map(words, names))]
+    if any(names not in same for names in found):
         choices = _listed(names[0] for names in found)
         raise EpicoreError(f"it has {len(found)} countries. Choose with country= from {choices}")
-    # A row that has only the name, or only the code, belongs to the country too.
-    known = {words(name) for names in found for name in names}
-    return [n for n in countries if n in found or known.issuperset(map(words, n))]
+    return same
 
 
 def _told_apart(entries: list[Entry]) -> list[Entry]:
-    """Where a year comes twice, add to the indicator's name the columns that tell the rows apart."""
+    """Where a year comes twice, add the cells that tell its rows apart to the indicator's name."""
     first: dict[tuple[str, int, str], Entry] = {}
     telling: dict[str, set[int]] = defaultdict(set)
     for entry in entries:
