@@ -17,6 +17,7 @@ from .display.plots import plot_branches as plot_branches
 from .display.plots import plot_trajectory as plot_trajectory
 from .display.plots import show_figure as show_figure
 from .display.plots import use_style as use_style
+from .display.tables import parameter_table as parameter_table
 from .errors import EpicoreError as EpicoreError
 from .errors import EpicoreWarning as EpicoreWarning
 from .expressions import parse as parse
@@ -25,13 +26,14 @@ from .files.sbml_writer import write_sbml as write_sbml
 from .files.series import read_series as read_series
 from .model import Flow as Flow
 from .model import Model as Model
+from .notation import latex as latex
 from .simulation.branching import extinction_probability as extinction_probability
 from .simulation.fitting import fit as fit
+from .simulation.reproduction_arrays import reproduction_numbers as reproduction_numbers
+from .simulation.sampling import latin_hypercube as latin_hypercube
+from .simulation.sampling import partial_rank_correlation as partial_rank_correlation
+from .simulation.sampling import sobol_indices as sobol_indices
 from .simulation.sensitivity import elasticities as elasticities
-from .simulation.sensitivity import latin_hypercube as latin_hypercube
-from .simulation.sensitivity import partial_rank_correlation as partial_rank_correlation
-from .simulation.sensitivity import reproduction_numbers as reproduction_numbers
-from .simulation.sensitivity import sobol_indices as sobol_indices
 from .simulation.single import simulate as simulate
 from .simulation.stochastic import gillespie as gillespie
 from .simulation.sweeps import sweep as sweep

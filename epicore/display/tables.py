@@ -1,0 +1,49 @@
+"""Tables of parameters, typeset."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..errors import EpicoreError, quote, suggestion
+from ..expressions import is_name
+from ..notation import latex, markdown_text
+from ..values import finite
+
+
+@dataclass(frozen=True)
+class _Table:
+    markdown: str
+
+    def __repr__(self) -> str:
+        return self.markdown
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown
+
+
+def parameter_table(
+    values: Mapping[str, float], meanings: Mapping[str, str | tuple[str, str]]
+) -> object:
+    r"""Return a table of parameters, which displays itself in a notebook.
+
+    `meanings` gives the rows in order: for each name, its meaning with its units, or that and the
+    source of its value. Both may hold ``$maths$``.
+
+    Examples
+    --------
+    >>> parameter_table({"gamma": 0.2}, {"gamma": ("recovery rate, a day", "assumed")})
+    | Symbol | Meaning | Value | Source |
+    |---|---|--:|---|
+    | $\gamma$ | recovery rate, a day | 0.2 | assumed |
+    """
+    sourced = any(not isinstance(words, str) for words in meanings.values())
+    lines = ["| Symbol | Meaning | Value |" + " Source |" * sourced]
+    lines.append("|---|---|--:|" + "---|" * sourced)
+    for name, words in meanings.items():
+        if not is_name(name) or name not in values:
+            raise EpicoreError(f"There is no value for {quote(name)}.{suggestion(name, values)}")
+        meaning, source = (words, "") if isinstance(words, str) else words
+        value = finite(f"parameter {name!r}", values[name])
+        cells = [f"${latex(name)}$", markdown_text(meaning), f"{float(f'{value:.6g}'):,.10g}"]
+        cells += [markdown_text(source)] * sourced
+        lines.append("| " + " | ".join(cell.replace("|", r"\vert ") for cell in cells) + " |")
+    return _Table("\n".join(lines))
