@@ -16,6 +16,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from ..errors import EpicoreError
+from ..numeric import share
 
 _COMMON = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 _INVERSES = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
@@ -47,7 +48,7 @@ def statements(
     >>> statements([sp.exp(x + y), sp.sqrt(x + y)])
     (['c0 = y0 + y1'], ['exp(c0)', 'sqrt(c0)'])
     """
-    rows = [elementary(sp.S(expression)) for expression in expressions]
+    rows = [elementary(sp.S(row)).replace(share, _divide_first) for row in expressions]
     parts, rows = sp.cse(rows, sp.numbered_symbols(prefix), order="none")
     show = _Printer(branching).doprint
     return [f"{name} = {show(value)}" for name, value in parts], [show(row) for row in rows]
@@ -83,6 +84,15 @@ def elementary(expression: sp.Basic) -> sp.Basic:
     return expression.replace(lambda e: type(e) in rules, lambda e: rules[type(e)](*e.args))
 
 
+class _Share(sp.Function):
+    """``part/whole*rest``. S*I underflows in a dying population long before S/N*I does."""
+
+
+def _divide_first(above: sp.Expr, below: sp.Expr) -> sp.Expr:
+    part, *rest = sp.Mul.make_args(above)
+    return _Share(part, below, sp.Mul(*rest))
+
+
 class _Printer(StrPrinter):
     def __init__(self, branching: bool) -> None:
         super().__init__({"order": "none"})
@@ -112,16 +122,16 @@ class _Printer(StrPrinter):
             return f"({base})**{int(expr.exp)}"
         return f"pow({base}, {self._print(expr.exp)})"
 
-    def _print_share(self, expr: sp.Function) -> str:
-        above, below = (f"({self._print(x)})" for x in expr.args)
+    def _share(self, expr: sp.Function) -> str:
+        part, whole, rest = (f"({self._print(x)})" for x in expr.args)
         if self.branching:
-            return f"({above}/({below} or 1.0*({above} == 0.0)))"
-        return f"({above}/where(({below} == 0.0) & ({above} == 0.0), 1.0, {below}))"
+            return f"({part}/({whole} or 1.0*({part}*{rest} == 0.0))*{rest})"
+        return f"({part}/where(({whole} == 0.0) & ({part}*{rest} == 0.0), 1.0, {whole})*{rest})"
 
     def _print_Function(self, expr: sp.Function) -> str:
+        if isinstance(expr, _Share):
+            return self._share(expr)
         name = type(expr).__name__
-        if name == "share":
-            return self._print_share(expr)
         if name not in SCALARS and name != "Abs":
             raise EpicoreError(f"The function {name} cannot be simulated")
         return f"{name.lower()}({self._print(expr.args[0])})"

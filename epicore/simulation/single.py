@@ -1,19 +1,17 @@
 """One run of a model."""
 
-from collections.abc import Callable, Mapping
-from functools import lru_cache
-from typing import Any
+import warnings
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.integrate import odeint
 
-from ..errors import EpicoreError
+from ..errors import EpicoreError, EpicoreWarning, quote
 from ..model import Model
-from ..numeric import positional
-from ..values import parameter_values, state_values
-from .codegen import define, statements, unpack
+from ..values import finite, parameter_values, state_values
+from .solver import solve
+from .system import compiled
 
 
 def simulate(
@@ -24,21 +22,94 @@ def simulate(
     *,
     rtol: float = 1e-6,
 ) -> pd.DataFrame:
-    """Solve the model's equations from `initial`, which holds at ``times[0]``."""
-    p = list(parameter_values(model, parameters).values())
-    y = list(state_values(model, initial).values())
-    grid = np.asarray(times, float)
-    rows, info = odeint(
-        _slope(model), y, grid, (p,), rtol=rtol * 1e-5, atol=1e-40, mxstep=10**5, full_output=True
-    )
-    if len(grid) > 1 and "successful" not in info["message"]:
-        raise EpicoreError(f"The solver failed: {info['message']}")
+    r"""Solve the model's equations, :math:`dx/dt = f(t, x)`.
+
+    Stiff models, switches and short pulses need no settings.
+
+    Parameters
+    ----------
+    model
+        The model.
+    parameters
+        A value for each parameter, by name.
+    initial
+        The states at ``times[0]``, by name. Those left out start at 0.
+    times
+        The times to report, in increasing order.
+    rtol
+        The relative error to aim below, in every state however small. From 1e-10 to 0.01.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One column for each state, indexed by time ``t``.
+
+    Raises
+    ------
+    EpicoreError
+        If an input is wrong, a rate is undefined or the solution blows up.
+
+    Warns
+    -----
+    EpicoreWarning
+        If a state is driven below zero, or the accuracy is in doubt.
+
+    Examples
+    --------
+    >>> from epicore import Flow, Model
+    >>> decay = Model([Flow("I", "R", "gamma*I")])
+    >>> simulate(decay, {"gamma": 0.5}, {"I": 100}, [0, 1, 2]).round(3)
+               I       R
+    t
+    0.0  100.000   0.000
+    1.0   60.653  39.347
+    2.0   36.788  63.212
+    """
+    values = list(parameter_values(checked_model(model), parameters).values())
+    start = np.array(list(state_values(model, initial).values()))
+    grid = checked_times(times)
+    rows, notes = solve(compiled(model), values, start, grid, checked_rtol(rtol))
+    for note in notes:
+        warnings.warn(note, EpicoreWarning, stacklevel=2)
     return pd.DataFrame(rows, pd.Index(grid, name="t"), list(model.states))
 
 
-@lru_cache(64)
-def _slope(model: Model) -> Callable[..., Any]:
-    y, p, rows = positional(model, model.equations.values())
-    lines, results = statements(rows)
-    body = [unpack(y, "y.tolist()"), unpack(p, "p"), *lines, f"return [{', '.join(results)}]"]
-    return define("slope", "y, t, p", body)
+def checked_model(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise EpicoreError(f"The first argument must be a Model, not {quote(model)}")
+    return model
+
+
+def checked_times(times: ArrayLike) -> np.ndarray:
+    """Return the times as finite floats that never decrease."""
+    grid = real_array(times)
+    if grid is None or grid.ndim != 1 or not grid.size:
+        raise EpicoreError(
+            f"The times must be a sequence of numbers, such as range(101), not {quote(times)}"
+        )
+    grid = grid.astype(float)
+    if not np.isfinite(grid).all():
+        raise EpicoreError(f"The times must be finite, and one is {grid[~np.isfinite(grid)][0]}")
+    for index in np.flatnonzero(grid[1:] < grid[:-1]):
+        raise EpicoreError(
+            f"The times must be in increasing order, but {grid[index + 1]} follows {grid[index]}"
+        )
+    return grid
+
+
+def checked_rtol(rtol: float) -> float:
+    if not 1e-10 <= (value := finite("rtol", rtol)) <= 0.01:
+        raise EpicoreError(f"rtol must be between 1e-10 and 0.01, not {value:g}")
+    return value
+
+
+def real_array(values: ArrayLike) -> np.ndarray | None:
+    """Return real numbers as an array, uncopied where possible, and anything else as None."""
+    try:
+        array = np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else values  # type: ignore[union-attr]
+        array = np.asarray(array)
+        if array.dtype == object and not any(isinstance(x, str | bytes) for x in array.flat):
+            array = array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return array if array.dtype.kind in "biuf" else None

@@ -1,0 +1,128 @@
+"""A whole run, to a relative accuracy in every state, with a note of anything doubtful."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from .stepwise import walk
+from .stretch import LOST, TINY, Stretch, leap
+from .system import System
+from .regimes import Regime
+
+# LSODA bounds the error of one step. The errors of a run add up, and an epidemic amplifies them.
+_STEP_SHARE = 1e-5
+_FINEST = 1e-13
+_LONG_RUN = 20_000
+
+
+class Run(NamedTuple):
+    """The states at each time, and sentences that say what needs the user's attention."""
+
+    rows: np.ndarray
+    notes: list[str]
+
+
+def solve(
+    system: System, parameters: Sequence[float], y: np.ndarray, times: np.ndarray, rtol: float
+) -> Run:
+    """Solve from `y` at ``times[0]``. The inputs have been checked."""
+    if times[0] == times[-1]:
+        return Run(np.tile(y, (len(times), 1)), [])
+    cuts = system.switches.between(times[0], times[-1], parameters)
+    # Extra times cost little, and show troughs and negative values between the user's own.
+    grid = np.unique(np.concatenate([times, cuts, np.linspace(times[0], times[-1], 65)]))
+    tolerance = max(rtol * _STEP_SHARE, _FINEST)
+    notes = []
+    with np.errstate(all="ignore"):
+        rows, steps = _across(system, parameters, y, grid, cuts, tolerance)
+        if steps > _LONG_RUN and tolerance > 2 * _FINEST:
+            coarse, finer = rows, max(tolerance / 10, _FINEST)
+            rows, _ = _across(system, parameters, y, grid, cuts, finer)
+            error = np.abs(rows - coarse).max(axis=0) * finer / tolerance
+            if (doubtful := error > rtol * np.abs(rows).max(axis=0) + 1e-15 * rows.max()).any():
+                notes.append(
+                    f"The error in {_listed(system, doubtful)} may exceed rtol: the run is long "
+                    "and amplifies small errors, as chaos does."
+                )
+        notes += _underflow(system, parameters, grid, rows)
+    rows[1:][np.abs(rows[1:]) < LOST] = 0.0
+    negative = driven_negative(y, rows.min(axis=0), np.abs(rows).max(axis=0))
+    if negative.any():
+        when = grid[np.argmax((rows[:, negative] < 0).any(axis=1))]
+        notes.append(
+            f"{_listed(system, negative)} fell below zero, by t = {when:.6g}. If that counts "
+            "people, an outflow goes on when nobody is left."
+        )
+    return Run(rows[np.searchsorted(grid, times)], notes)
+
+
+def driven_negative(start: np.ndarray, lowest: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """Tell which states began at zero or above, and fell below it by more than rounding."""
+    rounding = 1e-9 * size + 1e-14 * size.max(axis=-1, keepdims=True)
+    return (start >= 0) & (lowest < -rounding)
+
+
+def _across(
+    system: System,
+    parameters: Sequence[float],
+    y: np.ndarray,
+    grid: np.ndarray,
+    cuts: np.ndarray,
+    tolerance: float,
+) -> tuple[np.ndarray, int]:
+    rows, steps, size = np.empty((len(grid), len(y))), 0, 0.0
+    rows[0] = y
+    for first, last in pairwise(np.searchsorted(grid, cuts)):
+        y = rows[first]
+        sizes = np.abs(y[np.abs(y) >= LOST])
+        size = max(size, sizes.max(initial=0.0))
+        floor = max(1e-20 * sizes.min(), TINY) if sizes.size else 1e-30
+        start, end = float(grid[first]), float(grid[last])
+        stretch = Stretch(system, parameters, start, end, tolerance, floor, size or 1.0)
+        rows[first + 1 : last + 1], taken = _cross(stretch, y, grid[first + 1 : last + 1])
+        steps += max(taken - 100, 0)  # Starting takes many steps, too short to add any error.
+    return rows, steps
+
+
+def _cross(stretch: Stretch, y: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, int]:
+    """Cross a stretch, again with a lower floor if a state that began at zero came near it."""
+    for is_last_guess in (False, True, True):
+        quick = None if stretch.system.modes else leap(stretch, y, times)
+        rows, steps = quick or walk(stretch, y, times)
+        sizes = np.abs(rows[:, np.abs(y) < LOST])
+        smallest = sizes[sizes >= LOST].min(initial=np.inf)
+        if stretch.floor <= max(100 * stretch.tolerance * smallest, TINY):
+            break
+        floor = TINY if is_last_guess else max(1e-6 * stretch.tolerance * smallest, TINY)
+        stretch = replace(stretch, floor=floor)
+    return rows, steps
+
+
+def _underflow(
+    system: System, parameters: Sequence[float], grid: np.ndarray, rows: np.ndarray
+) -> list[str]:
+    """Note states that fell out of floating-point range and would have grown again."""
+    tiny = np.abs(rows) < LOST
+    # A state that runs out in a finite time is truly zero. One that underflows fades first.
+    faded = np.logical_or.accumulate((rows != 0) & (np.abs(rows) < 1e-100), axis=0)
+    lost = tiny & faded & np.logical_or.accumulate(~tiny, axis=0)
+    moments = np.flatnonzero(lost.any(axis=1))
+    for index in moments[:: -max(len(moments) // 16, 1)]:
+        t, y, which = grid[index], np.where(tiny[index], 0.0, rows[index]), lost[index]
+        stretch = Stretch(system, parameters, t, t, 0.0, TINY, np.abs(y).max())
+        slope, seed = Regime(stretch, y).slope, 1e-100
+        seeded = [slope(t, y + seed * unit) for unit in np.eye(len(y))[which]]
+        jacobian = (np.array(seeded) - slope(t, y))[:, which] / seed
+        if np.isfinite(jacobian).all() and np.linalg.eigvals(jacobian).real.max() > 0:
+            return [
+                f"{_listed(system, which)} fell below {LOST:g}, out of floating-point range, and "
+                f"would grow again. Do not trust the run after t = {grid[moments[0] - 1]:.6g}."
+            ]
+    return []
+
+
+def _listed(system: System, which: np.ndarray) -> str:
+    return ", ".join(name for name, chosen in zip(system.names, which, strict=True) if chosen)
