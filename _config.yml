@@ -24,10 +24,9 @@ latex:
   latex_documents:
     targetname: book.tex
 
-# tools/repository.py fills this in from the environment, and switches the buttons on.
+# The source, Binder and Colab buttons take the address from the environment: tools/repository.py.
 repository:
   url: ""
-  branch: main
 
 sphinx:
   local_extensions:
@@ -61,12 +60,14 @@ sphinx:
       navbar_persistent: []  # otherwise the menu button is dead on phones
       use_fullscreen_button: false
       show_toc_level: 1
+    mathjax3_config:
+      chtml: {matchFontHeight: false, scale: 1.08}  # maths that starts folded cannot be measured
     myst_heading_anchors: 4
     nb_render_markdown_format: myst  # otherwise Markdown tables show as pipes
     nb_merge_streams: true
-    nb_code_prompt_show: Show {type}
-    nb_code_prompt_hide: Hide {type}
-    bibtex_reference_style: author_year
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
+    bibtex_reference_style: round_brackets
     bibtex_default_style: plain
     exercise_style: solution_follow_exercise
     autodoc_typehints: none
@@ -75,3 +76,17 @@ sphinx:
     napoleon_use_rtype: false
     napoleon_use_ivar: true
     default_role: literal
+    latex_toplevel_sectioning: chapter
+    latex_domain_indices: false
+    latex_additional_files: [book/_print/epicorebook.sty]
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      fncychap: ""
+      printindex: ""
+      figure_align: H
+      preamble: \usepackage{epicorebook}
+      fvset: \fvset{fontsize=\footnotesize}
+      sphinxsetup: >-
+        pre_border-width=0pt, pre_background-TeXcolor={HTML}{F3F5F7},
+        TitleColor={HTML}{0B3C5A}, InnerLinkColor={HTML}{0B5C8A}, OuterLinkColor={HTML}{0B5C8A}

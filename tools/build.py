@@ -9,19 +9,24 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import nbformat
 import yaml
-from sphinx.util.console import strip_escape_sequences
+from nbconvert.filters import strip_ansi
 
 from .execution import execute_all
 from .pages import ROOT, Page, pages
+from .portable import write_notebooks
+from .repository import Repository
 
 BUILD = ROOT / "_build"
 
 
-def stage(chosen: Sequence[Page], source: Path, root: Path = ROOT) -> None:
+def stage(
+    chosen: Sequence[Page], source: Path, root: Path = ROOT, repository: Repository | None = None
+) -> None:
     """Lay out the book under `source`, with the chosen pages as freshly executed notebooks."""
     shutil.rmtree(source, ignore_errors=True)
     shutil.copytree(root / "book", source / "book", ignore=shutil.ignore_patterns(".*", "*.ipynb"))
@@ -35,6 +40,9 @@ def stage(chosen: Sequence[Page], source: Path, root: Path = ROOT) -> None:
     # The text of an executed page stays beside its notebook, unread, so that links to it resolve.
     config["exclude_patterns"] += [f"{page.name}.md" for page in executed]
     config["sphinx"]["local_extensions"] = {"tools.extensions": str(ROOT)}
+    if repository:
+        config["html"]["baseurl"] = repository.site
+        config["sphinx"]["config"]["book_repository"] = asdict(repository)
     (source / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
 
 
@@ -50,19 +58,38 @@ def sphinx(source: Path, output: Path, builder: str = "html") -> list[str]:
         capture_output=True,
         encoding="utf-8",
     )
-    problems = (
-        strip_escape_sequences(result.stderr).replace(f"{source}{os.sep}", "").strip().splitlines()
-    )
+    problems = strip_ansi(result.stderr).replace(f"{source}{os.sep}", "").strip().splitlines()
     if result.returncode:
         raise SystemExit("\n".join([*problems, "Sphinx failed."]))
     return problems
 
 
-def main() -> None:
-    shutil.rmtree(BUILD / "html", ignore_errors=True)
-    stage(pages(), BUILD / "source")
-    if problems := sphinx(BUILD / "source", BUILD):
+def fail_on(problems: list[str]) -> None:
+    if problems:
         raise SystemExit("\n".join([*problems, "The build failed: warnings count as errors."]))
+
+
+def build(root: Path, output: Path, repository: Repository | None) -> None:
+    """Build the book in `root` into ``output / "html"``, with its notebooks beside it."""
+    source, html, notebooks = (output / name for name in ("source", "html", "notebooks"))
+    for old in (html, notebooks):
+        shutil.rmtree(old, ignore_errors=True)
+    stage(pages(root), source, root, repository)
+    fail_on(sphinx(source, output))
+    write_notebooks(source, html, notebooks, repository, solutions=True)
+    # The download button offers what is in _sources.
+    shutil.copytree(notebooks, html / "_sources", dirs_exist_ok=True)
+
+
+def require_book() -> None:
+    if not (BUILD / "notebooks").exists():
+        raise SystemExit("Build the book first: python -m tools.build")
+
+
+def main() -> None:
+    if missing := [str(page.source) for page in pages() if not page.source.exists()]:
+        raise SystemExit("\n".join(["_toc.yml lists pages that do not exist:", *missing]))
+    build(ROOT, BUILD, Repository.from_environment())
     print(f"The book is at {BUILD / 'html' / 'index.html'}")
 
 

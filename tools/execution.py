@@ -10,8 +10,8 @@ from pathlib import Path
 
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbconvert.filters import strip_ansi
 from nbformat import NotebookNode
-from sphinx.util.console import strip_escape_sequences
 
 from .pages import Page
 
@@ -42,7 +42,7 @@ def execute(page: Page, folder: Path) -> NotebookNode:
     try:
         client.execute(cwd=str(folder), env=os.environ | KERNEL_ENVIRONMENT)
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        raise SystemExit(f"{page.source} failed.\n{strip_escape_sequences(str(error))}") from None
+        raise SystemExit(f"{page.source} failed.\n{strip_ansi(str(error))}") from None
     # The full record holds Python's patch version, which would differ from machine to machine.
     notebook.metadata.language_info = NotebookNode(name="python", pygments_lexer="ipython3")
     print(f"executed {page.name} in {time.monotonic() - started:.0f} s", flush=True)

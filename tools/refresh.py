@@ -6,8 +6,9 @@ from pathlib import Path
 
 import nbformat
 
+from .claims import read_papers, with_headline
 from .execution import execute_all
-from .pages import chapters
+from .pages import ROOT, chapters
 
 
 def main() -> None:
@@ -23,6 +24,10 @@ def main() -> None:
     for page, notebook in executed.items():
         text = nbformat.writes(notebook) + "\n"
         page.source.with_suffix(".ipynb").write_text(text, "utf-8", newline="\n")
+    if all(page.source.with_suffix(".ipynb").exists() for page in known.values()):
+        readme = ROOT / "README.md"
+        text = with_headline(readme.read_text("utf-8"), read_papers())
+        readme.write_text(text, "utf-8", newline="\n")
 
 
 if __name__ == "__main__":

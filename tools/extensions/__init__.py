@@ -3,10 +3,10 @@
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from . import exercises, sbml
+from . import buttons, citations, exercises, outputs, printing, sbml, scorecard
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
-    for module in (exercises, sbml):
+    for module in (buttons, citations, exercises, outputs, printing, sbml, scorecard):
         module.setup(app)
     return {"parallel_read_safe": False}

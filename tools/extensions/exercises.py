@@ -16,8 +16,8 @@ WAYS = ("hand", "computer")
 DIFFICULTY = {"1": "routine", "2": "moderate", "3": "hard"}
 
 
-def stars(count: str) -> str:
-    return "★" * int(count) + "☆" * (len(DIFFICULTY) - int(count))
+def mark(by: str, stars: str) -> str:
+    return f"By {by} · {('★' * int(stars)).ljust(len(DIFFICULTY), '☆')} {DIFFICULTY[stars]}"
 
 
 class Exercise(ExerciseDirective):
@@ -29,11 +29,12 @@ class Exercise(ExerciseDirective):
     def run(self) -> list[nodes.Node]:
         if not {"label", "by", "stars"} <= self.options.keys():
             raise self.error("An exercise needs :label:, :by: hand or computer, and :stars: 1 to 3")
-        count = self.options["stars"]
-        mark = f"By {self.options['by']} · {stars(count)} {DIFFICULTY[count]}"
+        text = mark(self.options["by"], self.options["stars"])
         result = super().run()
         for exercise in result:
-            exercise[-1].insert(0, nodes.paragraph(text=mark, classes=["exercise-mark"]))
+            assert isinstance(exercise, nodes.Element)
+            content = next(exercise.findall(nodes.section))
+            content.insert(0, nodes.paragraph(text=text, classes=["exercise-mark"]))
         return result
 
 

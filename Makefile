@@ -1,0 +1,52 @@
+# Every target sets up its own environment in .venv. book/reference/building.md describes them.
+
+PYTHON ?= $(shell command -v python3.11 || command -v python3 || echo python)
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/uv pip install --quiet --python .venv --compile-bytecode -c constraints.txt
+READY := .venv/installed
+
+.PHONY: book test lint lab refresh students pdf benchmark lock clean
+
+book: $(READY)
+	$(BIN)/python -m tools.build
+
+# The browser tests read the built site.
+test: book
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+lab: $(READY)
+	$(BIN)/jupyter-lab
+
+refresh: $(READY)
+	$(BIN)/python -m tools.refresh
+
+students: book
+	$(BIN)/python -m tools.students
+
+pdf: book
+	$(BIN)/python -m tools.pdf
+
+benchmark: $(READY)
+	$(INSTALL) -e ".[benchmark]"
+	$(BIN)/python -m benchmarks
+
+lock: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make lock" --output-file constraints.txt
+
+clean:
+	rm -rf _build
+
+$(READY): pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) -e ".[dev]"
+	touch $@
+
+$(BIN)/uv:
+	"$(PYTHON)" -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 is needed')"
+	"$(PYTHON)" -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt uv

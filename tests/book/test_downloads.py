@@ -1,0 +1,66 @@
+"""What the built site offers for download is whole, and stands alone."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from epicore import papers, read_sbml
+from tools.pages import pages
+from tools.portable import write_notebooks
+from tools.solutions import exercises
+
+MODELS = {
+    "jiwo2009": ["basic", "prevention", "sex_specific"],
+    "malunguza2010": ["basic", "condoms", "treatment"],
+    "kimbir2012": ["counts", "proportions"],
+    "musa2010": ["counts", "proportions"],
+    "tegegne2016": ["msm", "heterosexual", "general"],
+}
+MYST = re.compile(r"^\s*:::|^\s*```\{|\{[\w:]+\}`|^:\w+: |\]\([^):]*\.md\b", re.MULTILINE)
+
+
+def offered(html, selector):
+    soup = BeautifulSoup(html.read_text("utf-8"), "html.parser")
+    return [html.parent / link["href"] for link in soup.select(selector)]
+
+
+def executed():
+    return [page for page in pages() if page.is_executed]
+
+
+@pytest.mark.parametrize("paper", MODELS)
+def test_each_chapter_offers_its_models_as_sbml(built, paper):
+    files = {f.stem: f for f in offered(built / f"html/notebooks/{paper}.html", "a.download")}
+    for name in MODELS[paper]:
+        model, _, _ = read_sbml(files[f"{paper}_{name}"])
+        assert model.states == getattr(getattr(papers, paper), name).states
+
+
+def test_each_executed_page_downloads_as_a_plain_notebook(built):
+    for page in executed():
+        [file] = offered(built / "html" / f"{page.name}.html", "a.btn-download-source-button")
+        notebook = nbformat.read(file, 4)
+        nbformat.validate(notebook)
+        prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+        assert MYST.findall(prose) == [], page.name
+        assert 'find_spec("epicore")' in code[0]
+        assert not any("myst_nb" in source for source in code), page.name
+
+
+def test_student_notebooks_have_no_solutions_and_do_not_miss_them(built, tmp_path):
+    folder = tmp_path / "students"
+    write_notebooks(built / "source", built / "html", folder, None, solutions=False)
+    for page in executed():
+        cells = nbformat.read(folder / f"{page.name}.ipynb", 4).cells
+        sources, found = [cell.source for cell in cells], exercises(page.read())
+        assert sources.count("*Your answer:*") == len(found), page.name
+        assert not any(cell.get("outputs") for cell in cells)
+        assert not any(cell.source in sources for one in found for cell in one.solution), page.name
+    undefined_names = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", folder]
+    result = subprocess.run(undefined_names, cwd=tmp_path, capture_output=True, encoding="utf-8")
+    assert result.returncode == 0, result.stdout

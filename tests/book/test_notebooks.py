@@ -1,0 +1,58 @@
+"""The committed notebooks are what their scripts give today."""
+
+import re
+
+import nbformat
+import pytest
+
+from tools.checks import drifted_cells, nbval, ran_in_order
+from tools.execution import execute
+from tools.pages import ROOT, Page, chapters, pages
+
+each_chapter = pytest.mark.parametrize("page", chapters(), ids=lambda page: page.source.stem)
+
+
+@each_chapter
+def test_the_notebook_matches_its_script(page):
+    assert drifted_cells(page) == [], "run `make refresh`"
+
+
+@each_chapter
+def test_the_notebook_was_executed(page):
+    assert ran_in_order(page), "run `make refresh`"
+
+
+@each_chapter
+def test_nbval_reproduces_every_output(page):
+    exemption = r"nbval[-_](ignore|skip|raises)|skip-execution|raises-exception"
+    assert not re.search(exemption, page.source.read_text("utf-8"), re.IGNORECASE)
+    result = nbval(page)
+    assert result.returncode == 0, result.stdout[-6000:]
+
+
+def test_every_page_is_in_the_table_of_contents():
+    files = {*ROOT.glob("notebooks/*.py"), *ROOT.glob("book/**/*.md")}
+    files = {file for file in files if ".ipynb_checkpoints" not in file.parts}
+    assert files == {page.source for page in pages()}
+
+
+def test_the_checks_catch_what_they_are_for(tmp_path):
+    page = Page("notebooks/tiny", tmp_path)
+    page.source.parent.mkdir()
+    stored, table = page.source.with_suffix(".ipynb"), tmp_path / "table.txt"
+    table.write_text("0.200")
+    page.source.write_text(f"# %%\nprint(1 / float(open({str(table)!r}).read()))\n")
+
+    nbformat.write(page.read(), stored)
+    assert not ran_in_order(page)
+
+    nbformat.write(execute(page, tmp_path), stored)
+    assert ran_in_order(page) and drifted_cells(page) == []
+    assert nbformat.writes(execute(page, tmp_path)) == stored.read_text().strip()
+
+    table.write_text("0.202")
+    result = nbval(page)
+    assert result.returncode == 1 and "4.95" in result.stdout
+
+    page.source.write_text(page.source.read_text().replace("1 /", "2 /"))
+    assert drifted_cells(page) == [1]
