@@ -11,6 +11,7 @@ from ..errors import EpicoreError
 from ..model import Model
 from .compiled import STEP, Compiled, per_model
 from .disease_free_symbolic import HOLD_TIME, symbolic_family
+from .forms import evaluated, tidy
 from .newton import Balance, search
 from .points import by_state, parameter_array
 from .structure import (
@@ -58,26 +59,29 @@ def disease_free_equilibrium(
     >>> disease_free_equilibrium(jiwo2009.basic)["S_m"]
     pi*rho/mu
     """
+    result: dict[str, Any]
     if parameters is None:
         point, loose = symbolic_family(model)
-        inflows = {x: without(f, empty_states(model)) for x, f in _sources(model).items()}
-        values = {sp.Symbol(x): value for x, value in point.items()}
-        fed = [x for x, f in inflows.items() if sp.cancel(f.xreplace(values)) != 0]
-        result: dict[str, Any] = dict(point)
+        for name in model.infected:
+            if tidy(evaluated(without(model.equations[name], empty_states(model)), point)) != 0:
+                raise always_infected(name)
+        result = dict(point)
     else:
         p = parameter_array(model, parameters)
         x, loose = numeric_family(model, p)
-        rates = _compiled_sources(model)(x[:, 0], p)
-        fed = [name for name, rate in zip(model.infected, rates, strict=True) if rate]
+        require_no_arrivals(model, x[:, 0], p)
         result = by_state(model, x[:, 0])
-    if fed:
-        raise always_infected(fed[0])
     if loose:
-        raise EpicoreError(
-            f"The model has no single disease-free equilibrium: {unsettled(loose)}. "
-            "reproduction_number and next_generation take a state as `at`."
-        )
+        raise no_single_equilibrium(loose)
     return result
+
+
+def no_single_equilibrium(loose: tuple[str, ...]) -> EpicoreError:
+    """Return the error for a model that does not fix its disease-free state."""
+    return EpicoreError(
+        f"The model has no single disease-free equilibrium: {unsettled(loose)}. "
+        "reproduction_number and next_generation take a state as `at`."
+    )
 
 
 def unsettled(loose: tuple[str, ...]) -> str:
@@ -96,13 +100,18 @@ def always_infected(state: str) -> EpicoreError:
     )
 
 
-def _sources(model: Model) -> dict[str, sp.Expr]:
-    return {x: model.equations[x] for x in model.infected}
+def require_no_arrivals(model: Model, x: np.ndarray, p: np.ndarray) -> None:
+    """Refuse a disease-free state that infected people enter from elsewhere."""
+    for name, rate in zip(model.infected, _arrivals(model)(x, p), strict=True):
+        if rate:
+            raise always_infected(name)
 
 
 @per_model
-def _compiled_sources(model: Model) -> Compiled:
-    return Compiled(model, _sources(model).values())
+def _arrivals(model: Model) -> Compiled:
+    arrivals = [without(model.equations[x], empty_states(model)) for x in model.infected]
+    require_constant(arrivals, HOLD_TIME)
+    return Compiled(model, arrivals)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from ..errors import EpicoreError
 from ..model import Model
 from ..values import finite, state_values
 from .compiled import field, per_model
+from .disease_free import no_single_equilibrium, numeric_family, require_no_arrivals
 from .newton import flow_rates, gains_and_losses
 from .structure import empty_states, indices
 
@@ -94,13 +95,11 @@ def conservation_laws(model: Model, p: np.ndarray, face: list[int]) -> tuple[np.
 def conserved_totals(
     model: Model, p: np.ndarray, face: list[int], population: Population
 ) -> Totals | None:
-    """Return the totals that hold on a face, for `Balance`, or None if the face cannot hold them."""
-    everything = [i for i in range(len(model.states)) if i not in counters(model)]
-    laws, _ = conservation_laws(model, p, everything)
-    totals = population_totals(model, laws, population)
-    weights, pivots = conservation_laws(model, p, face)
+    """Return the totals that hold on a face, for `Balance`, or None if it cannot hold them."""
+    laws, totals = closed_totals(model, p, population)
     if not len(laws):
         return ()
+    _, pivots = conservation_laws(model, p, face)
     # Each law of the whole model still holds on the face, unless all its states are empty there.
     present = laws[:, face].any(axis=1)
     if (totals[~present] != 0).any() or (totals[(laws >= 0).all(axis=1) & present] <= 0).any():
@@ -113,8 +112,32 @@ def conserved_totals(
     )
 
 
-def population_totals(model: Model, laws: np.ndarray, population: Population) -> np.ndarray:
-    """Return the value that `population` gives to each conserved sum."""
+def closed_totals(
+    model: Model, p: np.ndarray, population: Population
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the model's conserved sums as rows of weights, and the values they must have."""
+    everything = [i for i in range(len(model.states)) if i not in counters(model)]
+    laws, _ = conservation_laws(model, p, everything)
+    return laws, _totals(model, laws, population)
+
+
+def healthy_state(model: Model, p: np.ndarray, population: Population) -> np.ndarray:
+    """Return the disease-free equilibrium, which in a closed population has the totals given."""
+    samples, loose = numeric_family(model, p)
+    x = samples[:, 0].copy()
+    if loose or population is not None:
+        laws, totals = closed_totals(model, p, population)
+        for law, total in zip(laws, totals, strict=True):
+            x[law != 0] *= total / (law @ x or 1)
+        gains, losses = gains_and_losses(model, x, p)
+        single = np.linalg.matrix_rank(samples / samples.max(axis=0)) == len(laws)
+        if not (single and np.allclose([*gains, *laws @ x], [*losses, *totals], 1e-9, 0)):
+            raise no_single_equilibrium(loose)
+    require_no_arrivals(model, x, p)
+    return x
+
+
+def _totals(model: Model, laws: np.ndarray, population: Population) -> np.ndarray:
     if not len(laws):
         if population is not None:
             raise EpicoreError("The model conserves no total, so it takes no `population`")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 import sympy as sp
+from sympy.polys.matrices import DomainMatrix
 
 from ..algebra import substitute
 
@@ -46,6 +47,13 @@ def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     return plain(expression.xreplace(real).diff(real[symbol]))
 
 
+def hide_entries(matrix: sp.Matrix) -> tuple[DomainMatrix, dict[sp.Expr, sp.Expr]]:
+    """Return the matrix with a new symbol for each formula in it, and what the symbols mean."""
+    names = {entry: sp.Dummy() for entry in matrix if not (entry.is_Rational or entry.is_Float)}
+    hidden = DomainMatrix.from_Matrix(matrix.applyfunc(lambda entry: names.get(entry, entry)))
+    return hidden, {name: entry for entry, name in names.items()}
+
+
 def tidy(expression: sp.Expr) -> sp.Expr:
     """Factor, if that is quick, and write 1 - p rather than -(p - 1)."""
     return sp.Mul(*(base**power for base, power in factors(expression).items()))
@@ -68,7 +76,7 @@ def factors(expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
         found[base] = found.get(base, 0) + power
     if number < 0 and (odd := [b for b, k in found.items() if k % 2 and _mixed_signs(b)]):
         # Absorb the sign in the factor that is least plainly positive.
-        base = min(odd, key=lambda b: (b.as_coeff_Add()[0] > 0, found[b] < 0, _balance(b)))
+        base = min(odd, key=lambda b: (b.as_coeff_Add()[0] == 1, bool(found[b] < 0), _balance(b)))
         found[-base], number = found.pop(base), -number
     return found if number == 1 else {number: sp.S.One, **found}
 
@@ -100,6 +108,10 @@ class Signs:
             if pivot in odd:
                 odd ^= known
         return odd
+
+    def is_non_negative(self, product: sp.Expr) -> bool:
+        """Tell whether a product is known not to be negative."""
+        return not self._doubtful(product)
 
     def non_negative_part(self, powers: Mapping[sp.Expr, int]) -> sp.Expr:
         """Return as much of a product as is known not to be negative."""

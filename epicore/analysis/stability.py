@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from sympy.polys.matrices import DomainMatrix
 
 from ..errors import EpicoreError, quote
 from ..expressions import parse
 from ..model import Model
 from .compiled import field
-from .forms import derivative, evaluated, tidy
+from .forms import derivative, evaluated, hide_entries, tidy
 from .points import State, numeric_point, symbolic_point, take_time
 from .structure import require_constant
 
@@ -96,7 +95,7 @@ def characteristic_polynomial(matrix: Any) -> sp.Poly:
     if not square.is_square or not square.rows:
         raise EpicoreError(f"The matrix must be square, not {square.rows} by {square.cols}")
     # Each entry stands as one symbol meanwhile, so that no fraction is multiplied out.
-    hidden, entries = _hidden(square)
+    hidden, entries = hide_entries(square)
     coefficients = [hidden.domain.to_sympy(c).xreplace(entries) for c in hidden.charpoly()]
     return sp.Poly(coefficients, _VARIABLE, **_domain(coefficients))
 
@@ -131,7 +130,7 @@ def routh_hurwitz(polynomial: Any) -> list[sp.Expr]:
         raise EpicoreError("The polynomial needs a degree of 1 or more and a leading term")
     a = dict(enumerate([sp.S.One, *(c / leading for c in rest)]))
     size = len(rest) - 1
-    hidden, entries = _hidden(sp.Matrix(size, size, lambda i, j: a.get(2 * j - i + 1, 0)))
+    hidden, entries = hide_entries(sp.Matrix(size, size, lambda i, j: a.get(2 * j - i + 1, 0)))
     minors = [(-1) ** k * hidden[:k, :k].charpoly()[-1] for k in range(1, size + 1)]
     return [*(hidden.domain.to_sympy(m).xreplace(entries) for m in minors), a[len(rest)]]
 
@@ -166,10 +165,3 @@ def _matrix(rows: Any) -> sp.Matrix:
         return sp.Float(parse(value)) if isinstance(value, float | np.floating) else parse(value)
 
     return sp.Matrix(*table.shape, list(map(entry, table.flat)))
-
-
-def _hidden(matrix: sp.Matrix) -> tuple[DomainMatrix, dict[sp.Expr, sp.Expr]]:
-    """Return the matrix over a ring, with a new symbol for each entry that is not a number."""
-    names = {entry: sp.Dummy() for entry in matrix if not (entry.is_Rational or entry.is_Float)}
-    hidden = DomainMatrix.from_Matrix(matrix.applyfunc(lambda entry: names.get(entry, entry)))
-    return hidden, {name: entry for entry, name in names.items()}
