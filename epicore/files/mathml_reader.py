@@ -16,6 +16,7 @@ from .sbml_document import unsupported
 
 MAX_CALL_SIZE = 20_000
 MAX_STEPS = 300_000
+MAX_NESTED_SWITCHES = 5
 
 Scope = Mapping[str, sp.Basic]
 
@@ -68,13 +69,47 @@ def as_condition(node: sp.Basic) -> sp.Basic:
     return sp.Ne(node, 0) if isinstance(node, sp.Expr) else node
 
 
+def check_nested_switches(*parts: sp.Basic) -> None:
+    """SymPy writes a condition out for each combination of the switches inside it."""
+    switches = {switch for part in parts for switch in part.atoms(sp.Piecewise)}
+    if (
+        len({tuple(piece.cond for piece in switch.args) for switch in switches})
+        > MAX_NESTED_SWITCHES
+    ):
+        raise unsupported(
+            f"a condition that holds more than {MAX_NESTED_SWITCHES} piecewise values"
+        )
+
+
+def _as_staircase(terms: list[sp.Expr]) -> list[sp.Expr]:
+    """Write a long sum of steps, such as a count of lockdowns, so that it may be in a condition."""
+
+    def is_step(term: sp.Expr) -> bool:
+        two_way = isinstance(term, sp.Piecewise) and len(term.args) == 2
+        numbers = two_way and all(piece.expr.is_number for piece in term.args)
+        return numbers and isinstance(term.args[0].cond, sp.Lt | sp.Le | sp.Gt | sp.Ge)
+
+    def rounded(step: sp.Piecewise) -> sp.Expr:
+        (value, condition), (otherwise, _) = step.args
+        if isinstance(condition, sp.Le | sp.Ge):
+            value, condition, otherwise = otherwise, ~condition, value
+        unit = sp.Min(1, sp.Max(0, condition.gts - condition.lts, evaluate=False), evaluate=False)
+        return otherwise + (value - otherwise) * sp.ceiling(unit)
+
+    steps, others = sp.sift(terms, is_step, binary=True)
+    return [*map(rounded, steps), *others] if len(steps) > MAX_NESTED_SWITCHES else terms
+
+
 class MathReader:
     """Converts one file's formulas, and writes out the calls of its function definitions.
 
     `guards` names the functions that `write_sbml` added against 0/0, which are taken out again.
+    ``rateOf(x)`` becomes a new symbol, listed in `rates` for the caller to define.
     """
 
-    def __init__(self, model: Any, guards: Mapping[str, str]) -> None:
+    def __init__(
+        self, model: Any, guards: Mapping[str, str], new_symbol: Callable[[str], sp.Symbol]
+    ) -> None:
         libsbml = require("libsbml", "SBML")
         self.kinds = {
             getattr(libsbml, name): name.rpartition("_")[2].lower()
@@ -86,6 +121,8 @@ class MathReader:
         self.scientific = libsbml.AST_REAL_E
         self.functions = {f.getId(): f for f in model.getListOfFunctionDefinitions()}
         self.guards = guards
+        self.new_symbol = new_symbol
+        self.rates: dict[sp.Symbol, sp.Symbol] = {}
         self.calling: list[str] = []
         self.steps = 0
 
@@ -108,22 +145,23 @@ class MathReader:
             return self._number(node, kind)
         if kind in _CONSTANTS:
             return _CONSTANTS[kind]
-        if kind in ("plus", "times", "divide"):
-            operands = self._operands(node, scope, kind == "plus")
-            return build(sp.Add if kind == "plus" else sp.Mul, *operands)
-        if kind not in (*_FUNCTIONS, *_RELATIONS, *_LOGIC, "piecewise", "function"):
+        if kind == "plus":
+            return build(sp.Add, *_as_staircase(list(self._operands(node, scope, adding=True))))
+        if kind in ("times", "divide"):
+            return build(sp.Mul, *self._operands(node, scope, adding=False))
+        if kind not in (*_FUNCTIONS, *_RELATIONS, *_LOGIC, "piecewise", "function", "rateOf"):
             raise unsupported(f"the function {kind if kind != 'unknown' else node.getName()}")
         arguments = [self._convert(child, scope) for child in _children(node, kind)]
+        if kind == "rateOf":
+            return self._rate_of(arguments[0])
         if kind == "function":
             return self._call(node.getName(), arguments)
         if kind == "piecewise":
             # With no "otherwise" SBML leaves the value undefined, and simulators take it as 0.
             otherwise = arguments.pop() if len(arguments) % 2 else sp.S.Zero
-            values, conditions = (
-                map(as_quantity, arguments[::2]),
-                map(as_condition, arguments[1::2]),
-            )
-            pieces = zip(values, conditions, strict=True)
+            conditions = [as_condition(condition) for condition in arguments[1::2]]
+            check_nested_switches(*conditions)
+            pieces = zip(map(as_quantity, arguments[::2]), conditions, strict=True)
             return build(sp.Piecewise, *pieces, (as_quantity(otherwise), True))
         if kind in _LOGIC:
             combined = _LOGIC[kind](*map(as_condition, arguments))
@@ -132,6 +170,13 @@ class MathReader:
         if kind in _RELATIONS:
             return sp.And(*(build(_RELATIONS[kind], a, b) for a, b in pairwise(quantities)))
         return build(_FUNCTIONS[kind], *quantities)
+
+    def _rate_of(self, symbol: sp.Basic) -> sp.Symbol:
+        if not symbol.is_Symbol or symbol == TIME:
+            raise EpicoreError("rateOf takes the id of a species, a parameter or a compartment")
+        if symbol not in self.rates:
+            self.rates[symbol] = self.new_symbol(f"{symbol}_rate")
+        return self.rates[symbol]
 
     def _number(self, node: Any, kind: str) -> sp.Expr:
         if kind == "rational":
@@ -169,13 +214,16 @@ class MathReader:
             raise EpicoreError(f"the function {name!r} calls itself")
         if function.getNumArguments() != len(arguments):
             raise EpicoreError(f"the function {name!r} is given the wrong number of arguments")
+        body = function.getBody()
+        if name == "rateOf" and len(arguments) == 1 and body.isNaN():
+            return self._rate_of(arguments[0])  # How files before Level 3 Version 2 say it.
         if self.guards.get(name) == "share" and len(arguments) == 2:
             return as_quantity(arguments[0]) * _inverse(as_quantity(arguments[1]))
         if self.guards.get(name) == "unless_empty" and arguments:
             return arguments[0]
         scope = {function.getArgument(i).getName(): value for i, value in enumerate(arguments)}
         self.calling.append(name)
-        result = self._convert(function.getBody(), scope)
+        result = self._convert(body, scope)
         self.calling.pop()
         # Nested calls can double a formula at each level.
         size = sum(1 for _ in islice(sp.preorder_traversal(result), MAX_CALL_SIZE))

@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 
 from ..algebra import TIME, substitute
 from ..errors import EpicoreError, EpicoreWarning
-from .mathml_reader import as_condition, as_quantity
+from .mathml_reader import as_condition, as_quantity, check_nested_switches
 from .sbml_document import unsupported
 from .sbml_quantities import Formulas, Quantities
 
@@ -34,12 +34,13 @@ class _Firing:
 
 
 def switches(
-    model: Any, quantities: Quantities, varying: set[sp.Symbol]
+    model: Any, quantities: Quantities, varying: set[sp.Symbol], unread: set[str]
 ) -> tuple[Formulas, set[sp.Symbol]]:
     """Return the course in time of each parameter that events change, and the parameters to fix.
 
     A course is in terms of the parameter's own initial value. The parameters to fix are those on
-    which the order of the events depends, where that order is built into the result.
+    which the order of the events depends, where that order is built into the result. `unread`
+    has the ids of the parameters on which nothing depends.
     """
     events = [
         event
@@ -47,14 +48,22 @@ def switches(
         if event.isSetTrigger() and event.getTrigger().isSetMath()
     ]
     changed = {quantities[a.getVariable()] for e in events for a in e.getListOfEventAssignments()}
-    firings = [
-        firing
-        for number, event in enumerate(events, 1)
-        for firing in _firings(
-            event, event.getId() or f"number {number}", quantities, varying, changed
-        )
-        if firing.happens != sp.false
-    ]
+    firings: list[_Firing] = []
+    for number, event in enumerate(events, 1):
+        name = event.getId() or f"number {number}"
+        try:
+            found = list(_firings(event, name, quantities, varying, changed))
+        except EpicoreError:
+            targets = [assignment.getVariable() for assignment in event.getListOfEventAssignments()]
+            if not targets or not unread.issuperset(targets):
+                raise
+            message = (
+                f"The event {name} is left out: it only records {', '.join(targets)}, which no "
+                "formula uses, so the trajectory is the same without it"
+            )
+            warnings.warn(message, EpicoreWarning, stacklevel=4)
+        else:
+            firings += [firing for firing in found if firing.happens != sp.false]
     if len(firings) > MAX_FIRINGS:
         raise EpicoreError(f"its events fire more often than the limit of {MAX_FIRINGS} times")
     value = quantities.at_start
@@ -66,8 +75,8 @@ def switches(
         }
         firings = _in_sequence([_fixed(f, quantities) for f in firings if value(f.happens)])
     _warn_of_ties([f for f in firings if value(f.happens)], quantities)
-    courses = {x: _course(x, [f for f in firings if x in f.assignments]) for x in changed}
-    return dict(sorted(courses.items(), key=str)), fixed
+    set_by = {x: [f for f in firings if x in f.assignments] for x in sorted(changed, key=str)}
+    return {x: _course(x, own) for x, own in set_by.items() if own}, fixed
 
 
 def _firings(
@@ -78,6 +87,9 @@ def _firings(
         formula = quantities.expand(
             quantities.math.read(element.getMath(), quantities.symbols, place)
         )
+        if formula.has(*quantities.math.rates.values()):
+            raise unsupported(f"an event ({name}) whose {part} depends on rateOf")
+        check_nested_switches(*formula.atoms(Relational))
         for symbol in sorted(formula.free_symbols & barred, key=str):
             kind = "the state" if symbol in varying else "the changing parameter"
             raise unsupported(f"an event ({name}) whose {part} depends on {kind} {symbol}")

@@ -12,6 +12,7 @@ from ..errors import EpicoreError
 from ..expressions import is_name, parse
 from .mathml_reader import MathReader, as_quantity
 from .sbml_annotation import Annotation
+from .sbml_document import unsupported
 
 Formulas = dict[sp.Symbol, sp.Expr]
 
@@ -30,7 +31,7 @@ class Quantities:
     """
 
     def __init__(self, model: Any, annotation: Annotation) -> None:
-        self.math = MathReader(model, annotation.guards)
+        self.math = MathReader(model, annotation.guards, self.new_symbol)
         self.starts: Formulas = {}
         self.assigned: list[sp.Symbol] = []
         self.rules: Formulas = {}
@@ -154,6 +155,8 @@ class Quantities:
     def _value(self, symbol: sp.Symbol) -> sp.Expr:
         if symbol not in self._values:
             formula = ChainMap(self.rules, self.laws, self.starts).get(symbol)
+            if symbol in self.math.rates.values():
+                raise unsupported("rateOf in an initial value")
             if formula is None:
                 raise EpicoreError(f"{symbol} has no finite value")
             self._values[symbol] = None

@@ -1,4 +1,4 @@
-"""Reactions as flows."""
+"""Reactions, and the growth of compartments, as flows."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,10 +6,11 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra import substitute
+from ..algebra import TIME, substitute
 from ..errors import EpicoreError
 from ..expressions import parse
 from ..flows import Flow
+from .sbml_document import unsupported
 from .sbml_quantities import Formulas, Quantities, is_amount, participants, stoichiometry
 
 
@@ -51,6 +52,30 @@ def reaction_flows(
             yield Flow(ends[0], ends[1], factor * substitute(forward, replaced))
         if factor * backward != 0:
             yield Flow(ends[1], ends[0], factor * substitute(backward, replaced))
+
+
+def dilution_rates(sbml: Any, quantities: Quantities, moving: set[sp.Symbol]) -> Formulas:
+    """Return the rate at which each concentration falls because its compartment grows."""
+    events = sbml.getListOfEvents()
+    jumping = {quantities[a.getVariable()] for e in events for a in e.getListOfEventAssignments()}
+    dilution = {}
+    for species in sbml.getListOfSpecies():
+        symbol, home = quantities[species.getId()], quantities[species.getCompartment()]
+        if (
+            is_amount(sbml, species)
+            or symbol in quantities.rules
+            or symbol in quantities.rate_rules
+        ):
+            continue
+        size = quantities.expand(home)
+        rates = {TIME: sp.S.One, **quantities.rate_rules}
+        drivers = size.free_symbols & {TIME, *moving, *jumping}
+        abrupt = size.has(sp.Piecewise, sp.floor, sp.ceiling, sp.Min, sp.Max, sp.Abs)
+        if drivers - rates.keys() or (drivers and abrupt):
+            raise unsupported(f"a compartment ({home}) whose size jumps or depends on reactions")
+        if drivers:
+            dilution[symbol] = symbol * sum(size.diff(x) * rates[x] for x in drivers) / home
+    return dilution
 
 
 def _coefficient(reference: Any, quantities: Quantities) -> sp.Expr:

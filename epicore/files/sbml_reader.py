@@ -1,7 +1,9 @@
 """An SBML file as a model."""
 
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import sympy as sp
 
@@ -10,11 +12,12 @@ from ..errors import EpicoreError
 from ..flows import Flow
 from ..model import Model
 from .access import FilePath, as_path
+from .mathml_reader import check_nested_switches
 from .sbml_annotation import Annotation
-from .sbml_document import open_sbml, unsupported
+from .sbml_document import open_sbml
 from .sbml_events import switches
-from .sbml_quantities import Formulas, Quantities, is_amount, participants
-from .sbml_reactions import reacting_species, reaction_flows
+from .sbml_quantities import Formulas, Quantities, participants
+from .sbml_reactions import dilution_rates, reacting_species, reaction_flows
 
 
 def read_sbml(path: FilePath) -> tuple[Model, dict[str, float], dict[str, float]]:
@@ -41,70 +44,101 @@ def read_sbml(path: FilePath) -> tuple[Model, dict[str, float], dict[str, float]
     file = as_path(path)
     try:
         document, root = open_sbml(file)
-        return _translate(document.getModel(), Annotation.find(root))
+        return _translate(document.getModel(), root)
     except EpicoreError as error:
         raise EpicoreError(f"Cannot read {file}: {error}") from None
     except RecursionError:
         raise EpicoreError(f"Cannot read {file}: its formulas are nested too deeply") from None
 
 
-def _translate(
-    sbml: Any, annotation: Annotation | None
-) -> tuple[Model, dict[str, float], dict[str, float]]:
+def _translate(sbml: Any, root: Element) -> tuple[Model, dict[str, float], dict[str, float]]:
+    annotation = Annotation.find(root)
     quantities = Quantities(sbml, annotation or Annotation())
     _check_not_circular(quantities.rules | quantities.laws)
-    species = [quantities[x.getId()] for x in sbml.getListOfSpecies()]
-    moving = {quantities[x.getId()] for x in reacting_species(sbml)} - quantities.rules.keys()
-    moving |= quantities.rate_rules.keys()
-    dilution = _dilution(sbml, quantities, moving)
-    moving |= dilution.keys()
-    states = [x for x in dict.fromkeys([*species, *quantities.rate_rules]) if x in moving]
-    if not states:
-        raise EpicoreError("nothing in it changes by a reaction or a rate rule")
+    _check_conditions(quantities.rules | quantities.laws, *quantities.rate_rules.values())
+    states, dilution = _states(sbml, quantities)
+    courses, fixed = switches(sbml, quantities, set(states), _unread(sbml, root))
+    where, replaced = _definitions(sbml, quantities, set(states), courses, fixed)
 
-    courses, fixed = switches(sbml, quantities, moving)
-    derived = _derived_constants(quantities, moving | courses.keys())
-    numbers = _structural(sbml, quantities) - moving - quantities.rules.keys() - courses.keys()
-    values = {x: quantities.at_start(x) for x in (numbers - derived.keys()) | fixed}
-    switching = {x: quantities.new_symbol(f"{x}_t") for x in courses}
-    replaced = values | switching
-    rules = quantities.rules | {x: formula for x, formula in derived.items() if x not in values}
-    where = {x: substitute(formula, replaced) for x, formula in rules.items()}
-    where |= {switching[x]: substitute(course, values) for x, course in courses.items()}
-    equations = {x: substitute(rate, replaced) for x, rate in quantities.rate_rules.items()}
-    by_reaction = {
-        reaction.getId(): list(reaction_flows(sbml, reaction, quantities, replaced))
+    infected, infections = _marks(annotation or Annotation(), quantities)
+    flows = [
+        Flow(flow.source, flow.target, flow.rate, reaction.getId() in infections)
         for reaction in sbml.getListOfReactions()
-    }
-    diluting = [Flow(x.name, None, substitute(rate, replaced)) for x, rate in dilution.items()]
+        for flow in reaction_flows(sbml, reaction, quantities, replaced)
+    ]
+    flows += [Flow(x.name, None, substitute(rate, replaced)) for x, rate in dilution.items()]
+    equations = {x: substitute(rate, replaced) for x, rate in quantities.rate_rules.items()}
+    rates = [*equations.values(), *(flow.rate for flow in flows)]
 
-    # A reaction's id in a formula stands for its rate.
-    rates = [flow.rate for flows in (*by_reaction.values(), diluting) for flow in flows]
-    used = _symbols(*where.values(), *equations.values(), *rates, *quantities.laws.values())
+    # A reaction's id in a formula stands for its rate, and rateOf(x) for the equation of x.
+    used = _symbols(*where.values(), *rates, *quantities.laws.values())
     where |= {x: substitute(law, replaced) for x, law in quantities.laws.items() if x in used}
+    for x, symbol in quantities.math.rates.items():
+        if x in quantities.rules or x in quantities.laws:
+            raise EpicoreError(f"rateOf cannot take {x}, which a rule or a reaction defines")
+        signed = (f.rate * ((f.target == x.name) - (f.source == x.name)) for f in flows)
+        where[symbol] = equations.get(x, sp.Add(*signed))
+    _check_conditions(where, *rates)
 
     # Simulations take only the parameters that the rates use, so any other is written in.
     if annotation is None:
-        spare = _symbols(*where.values()) - _reached(where, *equations.values(), *rates)
-        spare &= quantities.starts.keys() - {*where, *states}
-        known = {x: quantities.at_start(x) for x in spare}
-        where = {x: substitute(formula, known) for x, formula in where.items()}
+        spare = quantities.starts.keys() - _reached(where, *rates) - {*where, *states}
+        for x, formula in where.items():
+            with suppress(EpicoreError):  # An output that divides by zero harms no rate.
+                known = {name: quantities.at_start(name) for name in spare & formula.free_symbols}
+                where[x] = substitute(formula, known)
 
     definitions = {x.name: formula for x, formula in where.items()}
-    infected, infections = _marks(annotation or Annotation(), quantities)
-    flows = [
-        Flow(flow.source, flow.target, flow.rate, reaction in infections)
-        for reaction, own in by_reaction.items()
-        for flow in own
-    ] + diluting
     if equations:
         every = {x.name: equations.get(x, sp.S.Zero) for x in states}
         model = Model.from_equations(every, infected, where=definitions)
-        flows += model.flows
-    if not equations or len(flows) > len(model.flows):
+    if flows or not equations:
+        flows += model.flows if equations else ()
         model = Model(flows, infected, definitions, states=[x.name for x in states])
     parameters = {name: float(quantities.at_start(sp.Symbol(name))) for name in model.parameters}
     return model, parameters, {x.name: float(quantities.at_start(x)) for x in states}
+
+
+def _states(sbml: Any, quantities: Quantities) -> tuple[list[sp.Symbol], Formulas]:
+    """Return what has a differential equation, species first, and the rates of dilution."""
+    moving = {quantities[x.getId()] for x in reacting_species(sbml)} - quantities.rules.keys()
+    moving |= quantities.rate_rules.keys()
+    dilution = dilution_rates(sbml, quantities, moving)
+    if not moving | dilution.keys():
+        raise EpicoreError("nothing in it changes by a reaction or a rate rule")
+    species = [quantities[x.getId()] for x in sbml.getListOfSpecies()]
+    ordered = dict.fromkeys([*species, *quantities.rate_rules])
+    return [x for x in ordered if x in moving or x in dilution], dilution
+
+
+def _unread(sbml: Any, root: Element) -> set[str]:
+    """Return the ids of the parameters that have no rule and appear in no formula."""
+    read = {(name.text or "").strip() for name in root.iterfind(".//{*}ci")}
+    read |= {owner.getConversionFactor() for owner in (sbml, *sbml.getListOfSpecies())}
+    read |= {rule.getVariable() for rule in sbml.getListOfRules()}
+    return {parameter.getId() for parameter in sbml.getListOfParameters()} - read
+
+
+def _definitions(
+    sbml: Any,
+    quantities: Quantities,
+    states: set[sp.Symbol],
+    courses: Formulas,
+    fixed: set[sp.Symbol],
+) -> tuple[Formulas, Formulas]:
+    """Return the model's definitions, and what replaces a symbol wherever the file uses it."""
+    changing = states | courses.keys()
+    derived = _derived_constants(quantities, changing)
+    fixed = _reached(derived | quantities.rules, *fixed) - quantities.rules.keys()
+    references = [r for x in sbml.getListOfReactions() for r, _ in participants(x) if r.isSetId()]
+    sizes = {quantities[item.getId()] for item in (*sbml.getListOfCompartments(), *references)}
+    fixed |= sizes - changing - quantities.rules.keys() - derived.keys()
+    values = {x: quantities.at_start(x) for x in fixed}
+    switching = {x: quantities.new_symbol(f"{x}_t") for x in courses}
+    replaced = values | switching
+    rules = quantities.rules | {x: formula for x, formula in derived.items() if x not in fixed}
+    where = {x: substitute(formula, replaced) for x, formula in rules.items()}
+    return where | {switching[x]: substitute(e, values) for x, e in courses.items()}, replaced
 
 
 def _symbols(*formulas: sp.Basic) -> set[sp.Symbol]:
@@ -130,10 +164,11 @@ def _check_not_circular(definitions: Formulas) -> None:
         ) from None
 
 
-def _structural(sbml: Any, quantities: Quantities) -> set[sp.Symbol]:
-    """Return the compartments and stoichiometries, which are written in where they are constant."""
-    references = [r for x in sbml.getListOfReactions() for r, _ in participants(x) if r.isSetId()]
-    return {quantities[item.getId()] for item in (*sbml.getListOfCompartments(), *references)}
+def _check_conditions(where: Formulas, *rates: sp.Expr) -> None:
+    for formula in (*where.values(), *rates):
+        for condition in formula.atoms(sp.Rel):
+            inside = _reached(where, condition) & where.keys()
+            check_nested_switches(condition, *(where[x] for x in inside))
 
 
 def _derived_constants(quantities: Quantities, changing: set[sp.Symbol]) -> Formulas:
@@ -147,30 +182,6 @@ def _derived_constants(quantities: Quantities, changing: set[sp.Symbol]) -> Form
         if names and not {symbol, *names} & {TIME, *changing, *quantities.rules}:
             derived[symbol] = quantities.starts[symbol]
     return derived
-
-
-def _dilution(sbml: Any, quantities: Quantities, moving: set[sp.Symbol]) -> Formulas:
-    """Return the rate at which each concentration falls because its compartment grows."""
-    events = sbml.getListOfEvents()
-    jumping = {quantities[a.getVariable()] for e in events for a in e.getListOfEventAssignments()}
-    dilution = {}
-    for species in sbml.getListOfSpecies():
-        symbol, home = quantities[species.getId()], quantities[species.getCompartment()]
-        if (
-            is_amount(sbml, species)
-            or symbol in quantities.rules
-            or symbol in quantities.rate_rules
-        ):
-            continue
-        size = quantities.expand(home)
-        rates = {TIME: sp.S.One, **quantities.rate_rules}
-        drivers = size.free_symbols & {TIME, *moving, *jumping}
-        abrupt = size.has(sp.Piecewise, sp.floor, sp.ceiling, sp.Min, sp.Max, sp.Abs)
-        if drivers - rates.keys() or (drivers and abrupt):
-            raise unsupported(f"a compartment ({home}) whose size jumps or depends on reactions")
-        if drivers:
-            dilution[symbol] = symbol * sum(size.diff(x) * rates[x] for x in drivers) / home
-    return dilution
 
 
 def _marks(annotation: Annotation, quantities: Quantities) -> tuple[list[str], set[str]]:
