@@ -19,6 +19,13 @@ def whole(label: str, value: Any, least: int = 1) -> int:
     return int(number)
 
 
+def head_count(state: str, value: float) -> int:
+    """Return a number of people, small enough for floating point to count them one by one."""
+    if whole(f"count of {state}", value, least=0) > 10**15:
+        raise EpicoreError(f"The count of {state} is {value:g}, too large to change one at a time")
+    return int(value)
+
+
 def generator(seed: int) -> np.random.Generator:
     """Return the random generator for a user's seed."""
     return np.random.default_rng(whole("seed", seed, least=0))
