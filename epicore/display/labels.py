@@ -1,10 +1,12 @@
 """Names and formulas as text that Matplotlib can set."""
 
+import unicodedata
 from functools import lru_cache
 
 import sympy as sp
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
+from sympy.printing.latex import greek_letters_set
 from sympy.printing.str import StrPrinter
 
 from ..expressions import is_name
@@ -25,6 +27,22 @@ def label(text: object) -> str:
     if is_name(words) and not (words.isalpha() and latex(words).startswith(r"\mathrm")):
         return typeset(words) or words
     return words if "$" not in words or _can_set(words) else words.replace("$", r"\$")
+
+
+def symbol_parts(name: str) -> tuple[str, str, bool]:
+    """Split a name for a web page: ``beta_m_star`` is ("β", "m", True), with the star last."""
+    stem = name.removesuffix("_star")
+    head, *tail = stem.split("_")
+    if not head or "" in tail:
+        return name, "", False
+    return _letter(head), ",".join(map(_letter, tail)), stem != name
+
+
+def _letter(word: str) -> str:
+    if word.lower() not in greek_letters_set or not word[1:].islower():
+        return word
+    case, letter = "SMALL" if word.islower() else "CAPITAL", word.upper().replace("LAMBDA", "LAMDA")
+    return unicodedata.lookup(f"GREEK {case} LETTER {letter}")
 
 
 def plain(expression: sp.Expr) -> str:
