@@ -79,6 +79,9 @@ def elementary(expression: sp.Basic) -> sp.Basic:
         sp.Mod: lambda x, y: x - y * sp.floor(x / y),
         sp.sign: lambda x: sp.Piecewise((1, x > 0), (-1, x < 0), (0, True)),
         sp.Heaviside: lambda x, at=sp.S.Half: sp.Piecewise((1, x > 0), (0, x < 0), (at, True)),
+        # SymPy writes abs(exp(x)) with these, in case x is complex.
+        sp.re: lambda x: x,
+        sp.im: lambda x: sp.S.Zero,
         sp.factorial: lambda x: sp.gamma(x + 1),
     }
     return expression.replace(lambda e: type(e) in rules, lambda e: rules[type(e)](*e.args))

@@ -15,7 +15,7 @@ from .regimes import Regime
 # LSODA bounds the error of one step. The errors of a run add up, and an epidemic amplifies them.
 _STEP_SHARE = 1e-5
 _FINEST = 1e-13
-_LONG_RUN = 20_000
+_LONG_RUN = 10_000
 
 
 class Run(NamedTuple):
@@ -41,7 +41,7 @@ def solve(
         if steps > _LONG_RUN and tolerance > 2 * _FINEST:
             coarse, finer = rows, max(tolerance / 10, _FINEST)
             rows, _ = _across(system, parameters, y, grid, cuts, finer)
-            error = np.abs(rows - coarse).max(axis=0) * finer / tolerance
+            error = np.abs(rows - coarse).max(axis=0)
             if (doubtful := error > rtol * np.abs(rows).max(axis=0) + 1e-15 * rows.max()).any():
                 notes.append(
                     f"The error in {_listed(system, doubtful)} may exceed rtol: the run is long "

@@ -28,13 +28,12 @@ class _Walk:
 
     def __init__(self, stretch: Stretch, y: np.ndarray, times: np.ndarray) -> None:
         self.stretch, self.times = stretch, times
-        self.t = self.tried = stretch.start
+        self.t = self.tried = self.relaxed_at = stretch.start
         self.y = y
         self.regime = Regime(stretch, y)
         self.rows: list[np.ndarray] = []
         self.crossings: list[float] = []
         self.relaxed = np.zeros(len(y))
-        self.largest = stretch.size
         self.steps = self.stalls = 0
 
     def finish(self) -> tuple[np.ndarray, int]:
@@ -50,10 +49,11 @@ class _Walk:
                 self.steps += _LAP
                 if goal - self.t <= 1e-13 * (end - self.stretch.start) or self.steps > MAX_STEPS:
                     raise failure.args[0] from None
-        if self.relaxed.max() > 1e-7 * max(self.largest, np.abs(self.y).max()):
-            raise self.impasse(int(self.relaxed.argmax()))
-        self.rows += [self.y] * (len(self.times) - len(self.rows))
-        return np.array(self.rows), self.steps
+        rows = np.array(self.rows + [self.y] * (len(self.times) - len(self.rows)))
+        if self.relaxed.max() > 1e-7 * max(self.stretch.size, np.abs(rows).max()):
+            # Rounding errors as large as this come from a pole in a rate.
+            raise self.impasse(int(self.relaxed.argmax()), self.relaxed_at)
+        return rows, self.steps
 
     def slope(self, t: float, y: np.ndarray) -> np.ndarray:
         self.tried = t
@@ -134,12 +134,12 @@ class _Walk:
             raise self.stretch.blow_up(self.t, self.y)
         if self.stalls > 20 or self.steps > MAX_STEPS:
             pace = np.nan_to_num(np.abs(self.slope(self.t, self.y) / self.y), posinf=0.0)
-            raise self.impasse(int(pace.argmax()))
+            raise self.impasse(int(pace.argmax()), self.t)
         self.relax(step)
 
-    def impasse(self, state: int) -> EpicoreError:
+    def impasse(self, state: int, t: float) -> EpicoreError:
         return EpicoreError(
-            f"The solver cannot get past t = {self.t:.6g}, after {self.steps:,} steps: "
+            f"The solver cannot get past t = {t:.6g}, after {self.steps:,} steps: "
             f"{self.stretch.system.names[state]} changes too fast to follow, or blows up"
         )
 
@@ -155,9 +155,11 @@ class _Walk:
         by_time = np.abs(self.slope(t + nudge * abs(t), y) - slope)
         by_sums = nudge * stretch.evaluate(stretch.system.gross_rates, t, y, self.regime.modes)
         damping = np.nan_to_num(by_state.diagonal() / np.abs(nudge * y))
-        noise = np.nan_to_num(by_state.sum(axis=0) + by_time + by_sums) / (1 / step + damping)
+        noise = np.nan_to_num(by_state.sum(axis=0) + by_time + by_sums) * step
+        noise /= 1 + step * damping
         noisy = noise > 0.01 * (stretch.tolerance * np.abs(y) + self.relaxed + LOST)
         self.relaxed = np.where(noisy, 1e3 * noise, self.relaxed)
+        self.relaxed_at = t if noisy.any() else self.relaxed_at
         return bool(noisy.any())
 
 

@@ -12,6 +12,9 @@ from ..numeric import positional, share
 from .codegen import ARRAYS, SCALARS, define, elementary, statements, unpack
 from .switches import Switches, held
 
+# SymPy's own Abs would be worked out as if the states were complex.
+_size = sp.Function("abs")
+
 
 class System:
     """The rates of change of a model, as functions of ``(t, middle, y, p, m)``.
@@ -99,10 +102,10 @@ def _gross(rate: sp.Expr) -> sp.Expr:
     if rate.is_Add or rate.is_Mul:
         return rate.func(*map(_gross, rate.args))
     if isinstance(rate, share):
-        return share(_gross(rate.args[0]), sp.Abs(rate.args[1], evaluate=False))
+        return share(_gross(rate.args[0]), _size(rate.args[1]))
     if isinstance(rate, sp.Piecewise):
         return sp.Piecewise(*((_gross(value), condition) for value, condition in rate.args))
-    return abs(rate) if rate.is_number else sp.Abs(rate, evaluate=False)
+    return abs(rate) if rate.is_number else _size(rate)
 
 
 @lru_cache(128)
