@@ -1,12 +1,12 @@
 """Checks on the counts, seeds and sizes that sampling, chance and fitting share."""
 
-import os
 from typing import Any
 
 import numpy as np
 
 from ..errors import EpicoreError, quote
 from ..values import finite
+from .memory import available
 
 
 def whole(label: str, value: Any, least: int = 1) -> int:
@@ -40,6 +40,5 @@ def confidence_level(level: float) -> float:
 
 def require_memory(size: int, label: str) -> None:
     """Refuse work that needs more bytes than the machine has."""
-    limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    if size > limit:
+    if size > available():
         raise EpicoreError(f"{label} needs {size / 1e9:,.1f} GB, more memory than there is")

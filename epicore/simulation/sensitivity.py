@@ -13,16 +13,6 @@ from ..analysis.reproduction import reproduction_number
 from ..errors import EpicoreError, EpicoreWarning
 from ..expressions import parse
 from ..model import Model
-from .reproduction_arrays import reproduction_numbers
-from .sampling import latin_hypercube, partial_rank_correlation, sobol_indices
-
-__all__ = [
-    "elasticities",
-    "latin_hypercube",
-    "partial_rank_correlation",
-    "reproduction_numbers",
-    "sobol_indices",
-]
 
 
 def elasticities(

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from importlib.util import find_spec
 from threading import Event
 from time import thread_time
 from typing import Any
@@ -17,6 +16,7 @@ from ..values import parameter_values, state_values
 from .arguments import generator, head_count, require_memory, whole
 from .events import FINISHED, OUTSIDE, PAUSED, RUNAWAY, events_of
 from .single import checked_model, checked_times
+from .sweeps import _has_numba, _runs_unattended
 
 # Run i draws from stream i mod 64, so the numbers do not depend on how the work is shared out.
 _STREAMS = 64
@@ -33,6 +33,7 @@ def gillespie(
     runs: int,
     seed: int,
     max_events: int = 50_000_000,
+    progress: bool | None = None,
 ) -> np.ndarray:
     r"""Simulate the flows as random events, exactly.
 
@@ -51,6 +52,8 @@ def gillespie(
         The same seed gives the same runs, with or without numba, on any number of cores.
     max_events
         A run that needs more events than this is an error.
+    progress
+        Whether long work shows a bar, as for `sweep`.
 
     Returns
     -------
@@ -84,21 +87,22 @@ def gillespie(
     children = enumerate(rng.spawn(min(runs, _STREAMS)))
     streams = [_Stream(model, job, out[i::_STREAMS], child) for i, child in children]
 
-    with tqdm(total=runs, unit="run", delay=3, leave=False, disable=None) as bar:
+    shown = not _runs_unattended() if progress is None else progress
+    with tqdm(total=runs, unit="run", delay=5, disable=not shown) as bar:
 
-        def progress() -> float:
+        def report() -> float:
             done = sum(stream.progress() for stream in streams)
             bar.update(int(done) - bar.n)
             return done / runs
 
         # Both ways give the same numbers, so begin in Python and see how long the job will be.
-        began, has_numba = thread_time(), _has_numba()
+        began = thread_time()
         for stream in streams:
             while not stream.finished:
-                spent, done = thread_time() - began, progress()
+                spent, done = thread_time() - began, report()
                 is_long = spent > 0.1 and spent * (1 - done) > _COMPILING_SECONDS * done
-                if has_numba and (events.is_compiled or is_long or spent > _COMPILING_SECONDS):
-                    _in_threads(events.compiled(), job, streams, progress)
+                if (events.is_compiled or is_long or spent > _COMPILING_SECONDS) and _has_numba():
+                    _in_threads(events.compiled(), job, streams, report)
                 else:
                     stream.step(events.plain, job, _PLAIN_SLICE)
     return out
@@ -140,7 +144,7 @@ class _Stream:
 
 
 def _in_threads(
-    advance: Callable[..., int], job: Any, streams: list[_Stream], progress: Callable[[], float]
+    advance: Callable[..., int], job: Any, streams: list[_Stream], report: Callable[[], float]
 ) -> None:
     """Finish the streams on all cores, in slices so that an error or Ctrl-C stops them soon."""
     p, start, sources, targets, cuts, times, limit = job
@@ -157,17 +161,13 @@ def _in_threads(
         try:
             for future in [pool.submit(finish, stream) for stream in streams]:
                 while wait([future], timeout=0.1).not_done:
-                    progress()
+                    report()
                 future.result()
         finally:
             stop.set()
 
 
-def _has_numba() -> bool:
-    return find_spec("numba") is not None
-
-
 def _threads() -> int:
-    import numba
+    from .lanes import threads
 
-    return numba.config.NUMBA_NUM_THREADS
+    return threads()
