@@ -28,7 +28,7 @@ from .matrices import (
 from .points import State, by_state, parameter_array
 from .reproduction import reproduction_number
 from .stability import jacobian
-from .structure import indices, rates, require_constant
+from .structure import indices, rates, require_constant, strong_blocks
 from .thresholds import Interval, only_crossing, require_parameter, threshold_formula, with_value
 
 _STEP = sp.Dummy("s")
@@ -51,7 +51,7 @@ class Bifurcation:
         exists where R0 < 1. None if a is 0, or is a formula whose sign is not settled.
     right, left : mapping
         The null vectors w and v of the Jacobian, by state. w is 1 in the first infected state
-        where it is not 0, and v . w = 1.
+        where neither is 0, and v . w = 1.
     """
 
     critical: Any
@@ -211,7 +211,7 @@ def _null_vectors(
         raise _not_simple()
     w, v = np.zeros((2, len(x)))
     w[infected], v[infected] = (np.where(abs(u) < 1e-13, 0, u) for u in (rights[-1], lefts[:, -1]))
-    w /= next(w[i] for i in infected if w[i])
+    w /= next(w[i] for i in infected if abs(w[i] * v[i]) > 1e-12 * abs(v @ w))
     # The uninfected states follow, and in a closed population the totals do not change.
     rows = np.vstack([matrix[others], closed_totals(model, p, population)[0]])
     rows /= np.abs(rows).max(axis=1, keepdims=True, initial=1e-300)
@@ -269,7 +269,8 @@ def _symbolic(model: Model, name: str) -> Bifurcation:
     adjugate, _ = adjugate_and_determinant(sp.eye(len(rows)) - there(K[:, rows]))
     own = rows.index(model.infected.index(moved[0][0]))
     w, v = there(stays[:, rows] * adjugate[:, own]), there(adjugate[own, :] * K)
-    w = there(w / next(entry for entry in w if entry != 0))
+    cycles = strong_blocks([[entry != 0 for entry in row] for row in (F - V).tolist()])
+    w = there(w / w[next(cycle[0] for cycle in cycles if rows[own] in cycle)])
     v = there(v / tidy(v.dot(w)))
     right, left = (dict.fromkeys(model.states, sp.S.Zero) for _ in "wv")
     right |= dict(zip(model.infected, w, strict=True))

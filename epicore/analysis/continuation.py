@@ -96,7 +96,8 @@ class Curve:
             points.append((y, False))
             # The branch ends at the edge, or where a state fades away or grows without bound.
             extreme = max((highest - y[:-1]).max(), (y - start)[:-1].max()) > 14
-            if not 0 < y[-1] < 1 or (extreme and abs(tangent[-1]) < 1e-8):
+            margin = 1e-6 if abs(tangent[-1]) < 1e-5 else 0
+            if not margin < y[-1] < 1 - margin or (extreme and abs(tangent[-1]) < 1e-8):
                 return points, False
         if self._inside(y + 1e-6 * tangent) and abs(tangent[-1]) > 1e-6:
             message = "A branch could not be followed to its end: a rate may have a kink or a jump"

@@ -10,7 +10,7 @@ from ..algebra import substitute
 from ..errors import EpicoreError
 from ..model import Model
 from .compiled import per_model
-from .forms import evaluated, tidy
+from .forms import evaluated, positive, tidy
 from .structure import (
     healthy_blocks,
     healthy_equations,
@@ -75,6 +75,8 @@ def _linear(model: Model, block: list[str], equations: list[sp.Expr]) -> Point |
         values = list(unknowns)
         for row, pivot in enumerate(pivots):
             values[pivot] = unknowns[pivot] - rows[row]
+    if any(positive(tidy(value)).is_negative for value in values):
+        return None
     if not any(values) and renews_itself(model, block):
         return None
     return dict(zip(reversed(block), values, strict=True))

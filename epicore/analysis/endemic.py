@@ -61,7 +61,7 @@ def endemic_points(model: Model, p: np.ndarray, population: Population) -> list[
         balance = Balance(model, p, face, np.zeros(len(model.states)), totals)
         roots, singular = search(balance, _starts(balance))
         found += list(balance.states(roots).T)
-        if any(_in_continuum(model, x, p) for x in balance.states(singular).T):
+        if _is_continuum(balance, singular):
             raise EpicoreError(
                 "At these parameters the endemic equilibria form a continuum, and cannot be listed"
             )
@@ -93,9 +93,20 @@ def _growing(model: Model, points: list[np.ndarray], p: np.ndarray) -> list[str]
     return [model.states[i] for i in counters(model) if change[i].any()]
 
 
-def _in_continuum(model: Model, x: np.ndarray, p: np.ndarray) -> bool:
-    """Tell a singular root from a limit in which a state fades away, as one does at R0 = 1."""
-    return bool(x[x > 0].min() > 1e-7 * x.max()) and feasible(model, x, p)
+def _is_continuum(balance: Balance, singular: np.ndarray) -> bool:
+    """Tell whether singular roots spread along a curve.
+
+    A limit in which some states fade away, as the infected do at R0 = 1, looks like such a root.
+    But it stays one when those states shrink further, and not when they grow.
+    """
+    if len(singular) < 2:
+        return False
+    flat = np.linalg.svd(balance(singular)[1])[2][:, -1]
+    flat /= np.abs(flat).max(axis=1, keepdims=True)
+    one, other = (np.abs(balance(singular + d * flat)[0]).max(axis=1) < 1e-9 for d in (-30, 30))
+    inside = [feasible(balance.model, x, balance.p) for x in balance.states(singular).T]
+    roots = singular[(one == other) & inside]
+    return len(roots) > 1 and bool(np.ptp(roots, axis=0).max() > 1e-3)
 
 
 def _starts(balance: Balance) -> np.ndarray:

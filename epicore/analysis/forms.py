@@ -173,7 +173,7 @@ def _terms(expression: sp.Expr) -> float:
 
 def _usually_negative(total: sp.Expr) -> bool:
     value = total.xreplace(dict.fromkeys(total.free_symbols, sp.Rational(1, 10)))
-    return bool(value.is_negative)
+    return bool(value.is_negative or (value == 0 and total.could_extract_minus_sign()))
 
 
 def _balance(total: sp.Expr) -> int:

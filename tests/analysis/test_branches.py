@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+from epicore import EpicoreError, Flow, Model, endemic_equilibria, equilibrium_branches
+from epicore.papers import malunguza2010, tegegne2016
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def test_a_backward_bifurcation_in_closed_form(backward):
+    table = equilibrium_branches(backward, dict(gamma=1, k=3), "beta", (0, 2))
+    assert list(table) == ["branch", "beta", "i", "stable", "endemic", "fold"]
+    assert table.dtypes.map(lambda dtype: dtype.kind).tolist() == list("iffbbb")
+    healthy, endemic = (rows for _, rows in table.groupby("branch"))
+    assert not healthy.endemic.any() and endemic.endemic.all()
+    assert (healthy.stable == (healthy.beta < 1 - 1e-12)).all()
+    i = endemic.i.to_numpy()
+    assert endemic.beta.to_numpy() == pytest.approx(1 / ((1 + 3 * i) * (1 - i)), rel=1e-10)
+    assert (np.diff(i) > 0).all() and np.diff(i).max() < 0.05
+    assert endemic.beta.iloc[[0, -1]].tolist() == pytest.approx([1, 2])
+    assert endemic[endemic.fold][["beta", "i"]].to_numpy() == pytest.approx(
+        np.array([[0.75, 1 / 3]])
+    )
+    assert (endemic.stable == (endemic.i > 1 / 3 + 1e-9)).all()
+
+
+@pytest.mark.parametrize("k", [1.03, 3])
+def test_the_fold_is_where_two_equilibria_appear(reinfection, k):
+    parameters = dict(Lambda=2e5, gamma=1, k=k, mu=0.02)
+    table = equilibrium_branches(reinfection, parameters, "beta", (0, 3e-7))
+    (fold,) = table.beta[table.fold]
+    for factor, count in ((1 - 1e-9, 0), (1 + 1e-9, 2)):
+        assert len(endemic_equilibria(reinfection, parameters | {"beta": fold * factor})) == count
+
+
+def test_a_branch_that_is_a_closed_loop():
+    flows = [Flow(None, "I", "I*(4*I + 4*p)"), Flow("I", None, "I*(I^2 + p^2 + 7)")]
+    table = equilibrium_branches(Model(flows, ["I"]), {}, "p", (0, 4)).query("endemic")
+    assert table.branch.nunique() == 1
+    assert np.hypot(table.I - 2, table.p - 2).to_numpy() == pytest.approx(1)
+    assert sorted(table.p[table.fold]) == pytest.approx([1, 3])
+
+
+def test_a_corner_is_passed(with_births):
+    flows = [Flow("S", "I", "beta*S*I"), Flow("I", "S", "min(3*I, 0.3)")]
+    table = equilibrium_branches(with_births(flows, ["I"]), dict(Lambda=1, mu=1), "beta", (0, 6))
+    rows = table.query("endemic")
+    assert rows.branch.nunique() == 1
+    expected = (1 + np.minimum(3, 0.3 / rows.I)) / (1 - rows.I)
+    assert rows.beta.to_numpy() == pytest.approx(expected.to_numpy())
+    assert rows.I.min() < 1e-5 and rows.beta.max() == 6
+
+
+def test_a_closed_population_is_stable_within_its_total(closed_sis):
+    table = equilibrium_branches(closed_sis, {"beta": 0.01}, "gamma", (0, 2), population=100)
+    assert (table.S + table.I).to_numpy() == pytest.approx(100)
+    rows = table.query("endemic")
+    assert rows.stable.all() and rows.branch.nunique() == 1
+    assert rows.S.to_numpy() == pytest.approx(100 * rows.gamma.to_numpy())
+
+
+def test_a_branch_with_one_group_infected_is_invaded_by_another():
+    parameters = malunguza2010.table_1 | {"gamma": 1 / 8}
+    table = equilibrium_branches(malunguza2010.basic, parameters, "beta_h", (0, 0.5))
+    healthy, boundary, interior = (rows for _, rows in table.groupby("branch"))
+    invasion = 0.155 / (3 * 0.4)
+    assert not healthy.stable.any() and interior.stable.all()
+    assert (boundary.I_m2 == 0).all() and (boundary.stable == (boundary.beta_h < invasion)).all()
+    assert interior.beta_h.min() == pytest.approx(invasion)
+
+
+def test_bad_requests_are_refused(backward):
+    for interval in [(2, 1), (0, np.inf), 3, (1, 2, 3)]:
+        with pytest.raises(EpicoreError, match="interval"):
+            equilibrium_branches(backward, dict(gamma=1, k=3), "beta", interval)
+    clash = Model([Flow(None, "fold", "b*fold"), Flow("fold", None, "fold^2")], ["fold"])
+    with pytest.raises(EpicoreError, match="its own column 'fold'"):
+        equilibrium_branches(clash, {}, "b", (0, 1))
+    with pytest.raises(EpicoreError, match="no single disease-free equilibrium"):
+        equilibrium_branches(tegegne2016.general, tegegne2016.section_4_8, "C_1", (0, 1))

@@ -1,0 +1,174 @@
+import numpy as np
+import pytest
+
+from epicore import (
+    EpicoreError,
+    EpicoreWarning,
+    Flow,
+    Model,
+    endemic_equilibria,
+    reproduction_number,
+    simulate,
+)
+from epicore.papers import jiwo2009, kimbir2012, malunguza2010, musa2010, tegegne2016
+
+
+def levels(model, table, state, **options):
+    return [point[state] for point in endemic_equilibria(model, table, **options)]
+
+
+@pytest.mark.parametrize("size", [1e-3, 1, 1e9])
+@pytest.mark.parametrize("excess", [-0.5, -1e-9, 0, 1e-9, 1e-4, 2, 1e4])
+def test_sir_at_any_size_and_close_to_the_threshold(sir, size, excess):
+    table = dict(Lambda=size / 64, mu=1 / 64, gamma=63 / 64, beta=(1 + excess) / size)
+    expected = [size / 64 * excess / (1 + excess)] if excess > 0 else []
+    assert levels(sir, table, "I") == pytest.approx(expected, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("beta", [0.75 - 1e-9, 0.75 + 1e-10, 0.75 + 1e-6, 0.9, 1 - 1e-7, 1, 1.5])
+def test_both_equilibria_of_a_backward_bifurcation(backward, beta):
+    roots = np.roots([3, -2, 1 / beta - 1])
+    expected = sorted(root.real for root in roots if not root.imag and root.real > 0)
+    found = levels(backward, dict(beta=beta, gamma=1, k=3), "i")
+    assert found == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+def test_the_fold_itself_is_one_equilibrium(backward):
+    assert levels(backward, dict(beta=0.75, gamma=1, k=3), "i") == pytest.approx([1 / 3])
+
+
+def test_reinfection_against_its_quadratic(reinfection):
+    random, counts = np.random.default_rng(0), set()
+    for _ in range(25):
+        size, mu, gamma, k = 10 ** random.uniform([0, -3, -1, 0], [8, -1, 1, 1.5])
+        beta = random.uniform(0.2, 1.3) * (gamma + mu) / size
+        # With the force x = beta I, R0 mu/(x + mu) (gamma + mu) + k gamma x/(k x + mu) = gamma + mu.
+        x = np.polynomial.Polynomial([0, 1])
+        exits = (gamma + mu) * (k * x + mu) - k * gamma * x
+        roots = (beta * size * mu * (k * x + mu) - exits * (x + mu)).roots()
+        expected = sorted(root.real / beta for root in roots if not root.imag and root.real > 0)
+        table = dict(Lambda=mu * size, mu=mu, gamma=gamma, k=k, beta=beta)
+        assert levels(reinfection, table, "I") == pytest.approx(expected, rel=1e-7)
+        counts.add(len(expected))
+    assert counts == {0, 1, 2}
+
+
+def test_three_equilibria():
+    flows = [Flow(None, "I", "I*(6 + 6*I^2)"), Flow("I", None, "I*(11*I + I^3)")]
+    assert levels(Model(flows, ["I"]), {}, "I") == pytest.approx([1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("model", "table"),
+    [
+        (jiwo2009.sex_specific, jiwo2009.table_4_2),
+        (kimbir2012.proportions, kimbir2012.experiment_2),
+        (
+            malunguza2010.treatment,
+            malunguza2010.table_1 | dict(gamma=1 / 8, phi=0.5, tau=0.5, theta=0.3),
+        ),
+    ],
+)
+def test_a_long_simulation_ends_at_one(model, table):
+    end = simulate(model, table, dict.fromkeys(model.states, 0.2), [0, 5000]).iloc[-1].to_dict()
+    found = endemic_equilibria(model, table)
+    assert any(point == pytest.approx(end, rel=1e-5) for point in found)
+    assert found == endemic_equilibria(model, table)
+
+
+def test_equilibria_with_only_some_groups_infected():
+    table = malunguza2010.table_1 | {"gamma": 1 / 8}
+    found = endemic_equilibria(malunguza2010.basic, table)
+    assert [(point["I_f"] > 0, point["I_m2"] > 0) for point in found] == [
+        (True, False),
+        (True, True),
+    ]
+    (only,) = endemic_equilibria(malunguza2010.basic, table | {"pi_2": 0})
+    assert only["S_m2"] == only["I_m2"] == 0
+
+
+def test_a_growing_or_shrinking_population_has_none():
+    assert reproduction_number(tegegne2016.general, tegegne2016.section_4_8) > 1
+    assert endemic_equilibria(tegegne2016.general, tegegne2016.section_4_8) == []
+
+
+def test_shares_stay_in_the_simplex():
+    # With nobody on treatment transmitting, r = (alpha + b)/alpha > 1 also solves the equations.
+    assert endemic_equilibria(kimbir2012.proportions, kimbir2012.experiment_3) == []
+    model = musa2010.proportions
+    table = dict.fromkeys(model.parameters, 0.1) | dict(b=0.5, c_m=8, c_f=8)
+    found = endemic_equilibria(model, table)
+    for point in found:
+        assert all(sum(point[f"{share}_{x}"] for share in "yuw") < 1 + 1e-9 for x in "mf")
+        assert max(abs(f.subs(table | point)) for f in model.equations.values()) < 1e-12
+    assert sum(point["y_m"] > 0 and point["y_f"] > 0 for point in found) == 1
+    assert any((point["w_m"], point["w_f"]) == pytest.approx((1, 1)) for point in found)
+
+
+def test_shares_that_are_all_named_add_up_to_one():
+    flows = [Flow(None, "S", "b*N"), Flow("S", "I", "beta*S*I/N"), Flow("I", "R", "gamma*I")]
+    counts = Model([*flows, Flow("I", None, "alpha*I")], ["I"], {"N": "S + I + R"})
+    table = dict(b=0.1, beta=3, gamma=0.2, alpha=1)
+    whole = counts.proportions({"N": {"S": "s", "I": "i", "R": "r"}})
+    reduced = counts.proportions({"N": {"I": "i", "R": "r"}})
+    assert levels(whole, table, "i") == pytest.approx(levels(reduced, table, "i"))
+    assert len(levels(whole, table, "i")) == 1
+
+
+def test_a_closed_population_needs_its_size(closed_sis, sir):
+    table = dict(beta=0.01, gamma=2)
+    with pytest.raises(EpicoreError, match=r"S \+ I.*`population`"):
+        endemic_equilibria(closed_sis, table)
+    assert levels(closed_sis, table, "I", population=1000) == pytest.approx([800])
+    assert levels(closed_sis, table, "I", population={"S": 299, "I": 1}) == pytest.approx([100])
+    assert levels(closed_sis, table, "I", population=100) == []
+    assert levels(closed_sis, table | {"gamma": 0}, "I", population=100) == pytest.approx([100])
+    with pytest.raises(EpicoreError, match="conserves no total"):
+        endemic_equilibria(sir, table | dict(Lambda=1, mu=1), population=5)
+    closed_sir = Model([Flow("S", "I", "beta*S*I"), Flow("I", "R", "gamma*I")], ["I"])
+    assert endemic_equilibria(closed_sir, table) == []
+
+
+def test_two_conserved_totals():
+    flows = [
+        Flow("S", "I", "a*S*J"),
+        Flow("I", "S", "I"),
+        Flow("U", "J", "b*U*I"),
+        Flow("J", "U", "J"),
+    ]
+    model, table = Model(flows, ["I", "J"]), dict(a=0.1, b=0.2)
+    (point,) = endemic_equilibria(model, table, population={"S": 10, "U": 20})
+    assert point == pytest.approx({"S": 5, "I": 5, "U": 10, "J": 10})
+    with pytest.raises(EpicoreError, match="a state that has the totals"):
+        endemic_equilibria(model, table, population=30)
+
+
+def test_births_that_balance_deaths_conserve_the_total():
+    equations = {"S": "mu*(S + I) - beta*S*I/(S + I) - mu*S", "I": "beta*S*I/(S + I) - mu*I"}
+    model = Model.from_equations(equations, ["I"])
+    assert levels(model, dict(mu=1, beta=4), "I", population=100) == pytest.approx([75])
+
+
+def test_two_strains_exclude_each_other_unless_they_tie(with_births):
+    model = with_births([Flow("S", "I", "a*S*I"), Flow("S", "J", "b*S*J")], ["I", "J"])
+    table = dict(Lambda=10, mu=1, a=0.5, b=0.2)
+    expected = [{"S": 5, "I": 0, "J": 5}, {"S": 2, "I": 8, "J": 0}]
+    assert endemic_equilibria(model, table) == [pytest.approx(point) for point in expected]
+    with pytest.raises(EpicoreError, match="continuum"):
+        endemic_equilibria(model, table | {"b": 0.5})
+
+
+def test_infected_arrivals(with_births):
+    model = with_births([Flow("S", "I", "beta*S*I"), Flow(None, "I", "m")], ["I"])
+    assert levels(model, dict(Lambda=1, mu=1, beta=0.5, m=1), "I") == pytest.approx([2**0.5])
+
+
+def test_a_running_total_is_pointed_out():
+    flows = [
+        Flow(None, "S", "10"),
+        Flow("S", None, "S"),
+        Flow("S", "I", "S*I"),
+        Flow("I", "D", "I"),
+    ]
+    with pytest.warns(EpicoreWarning, match="D only counts"):
+        assert endemic_equilibria(Model(flows, ["I"]), {}) == []
