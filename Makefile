@@ -3,26 +3,28 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3 || echo python)
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/uv pip install --quiet --python .venv --compile-bytecode -c constraints.txt
-READY := .venv/installed
+BOOK := .venv/installed-book
+DEV := .venv/installed-dev
 
 .PHONY: book test lint lab refresh students pdf benchmark lock clean
+.NOTPARALLEL:
 
-book: $(READY)
+book: $(BOOK)
 	$(BIN)/python -m tools.build
 
 # The browser tests read the built site.
-test: book
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+test: $(DEV) book
+	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
-lint: $(READY)
+lint: $(DEV)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-lab: $(READY)
+lab: $(BOOK)
 	$(BIN)/jupyter-lab
 
-refresh: $(READY)
+refresh: $(BOOK)
 	$(BIN)/python -m tools.refresh
 
 students: book
@@ -31,7 +33,7 @@ students: book
 pdf: book
 	$(BIN)/python -m tools.pdf
 
-benchmark: $(READY)
+benchmark: $(BOOK)
 	$(INSTALL) -e ".[benchmark]"
 	$(BIN)/python -m benchmarks
 
@@ -42,8 +44,8 @@ lock: $(BIN)/uv
 clean:
 	rm -rf _build
 
-$(READY): pyproject.toml constraints.txt | $(BIN)/uv
-	$(INSTALL) -e ".[dev]"
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) -e ".[$*]"
 	touch $@
 
 $(BIN)/uv:

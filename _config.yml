@@ -74,16 +74,23 @@ sphinx:
     autodoc_member_order: bysource
     napoleon_google_docstring: false
     napoleon_use_rtype: false
-    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_custom_sections: [[Attributes, params_style]]
+    add_module_names: false
     default_role: literal
     latex_toplevel_sectioning: chapter
+    latex_show_pagerefs: true
+    numfig_secnum_depth: 0  # (7), since (2.7) would be taken for a paper's number
     latex_domain_indices: false
     latex_additional_files: [book/_print/epicorebook.sty]
+    latex_table_style: [booktabs]
+    today_fmt: "%B %Y"
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
       fncychap: ""
       printindex: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       figure_align: H
       preamble: \usepackage{epicorebook}
       fvset: \fvset{fontsize=\footnotesize}

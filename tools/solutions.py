@@ -28,12 +28,13 @@ def split(notebook: NotebookNode) -> Iterator[tuple[NotebookNode, str | None]]:
 
     Prose is cut where a solution starts or ends, and those markers are dropped.
     """
-    solving = None
+    solving: str | None = None
     for cell in notebook.cells:
         if cell.cell_type != "markdown":
             yield deepcopy(cell), solving
             continue
-        pieces, position = [], 0
+        pieces: list[tuple[str, str | None]] = []
+        position = 0
         for marker in _SOLUTION.finditer(cell.source):
             pieces.append((cell.source[position : marker.start()], solving))
             label = marker["label"].strip()

@@ -25,3 +25,16 @@ addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   document.querySelector(":target")?.scrollIntoView({ behavior: "instant" });
 });
+
+// A phone shows no scroll bar, so fade the edge of a formula or table that has more to the right.
+function markCutOff(box) {
+  box.classList.toggle("cut-off", box.scrollWidth - box.scrollLeft - box.clientWidth > 4);
+}
+const resized = new ResizeObserver((entries) => entries.forEach(({ target }) => markCutOff(target)));
+addEventListener("load", () => {
+  const boxes = "div.math, .long-math, .pst-scrollable-table-container";
+  for (const box of document.querySelectorAll(`article :is(${boxes})`)) {
+    resized.observe(box);
+    box.addEventListener("scroll", () => markCutOff(box), { passive: true });
+  }
+});

@@ -20,6 +20,7 @@ ACTIONS = {
     "GITHUB_SHA": "abc123",
     "BOOK_URL": "https://example.org/name",
 }
+pytestmark = pytest.mark.xdist_group("sample")  # one worker, so that the sample is built once
 SITE = "https://example.org/name/"
 
 

@@ -1,33 +1,74 @@
-"""In print nothing scrolls, so a formula that is too wide is shrunk to fit the page."""
+"""Adapt the book to print, where nothing folds or scrolls."""
 
 import re
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.util.texescape import escape
 
 _TAG = re.compile(r"\\tag\*?\{(?:[^{}]|\{[^{}]*\})*\}")
 
 
-def fit_formulas(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    if app.builder.format != "latex":
-        return
+def _latex(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="latex")
+
+
+def fit_formulas(doctree: nodes.document) -> None:
+    """Shrink each formula that is wider than the page."""
     for block in list(doctree.findall(nodes.math_block)):
         if block.get("nowrap"):
             continue
         text = re.sub(r"\n\s*\n", r"\\\\", block.astext().strip())
-        tags = "".join(_TAG.findall(text))
-        width = r"0.88\linewidth" if tags or block.get("label") else r"\linewidth"
+        number = "".join(_TAG.findall(text))
+        if label := block.get("label"):
+            number += rf"\label{{equation:{block['docname']}:{label}}}"
+        width = r"0.88\linewidth" if number else r"\linewidth"
         body = rf"\begin{{aligned}}{{}}{_TAG.sub('', text).strip()}\end{{aligned}}"
-        label = (
-            rf"\label{{equation:{block['docname']}:{block['label']}}}" if block.get("label") else ""
-        )
         kind = "equation" if label else "equation*"
-        latex = rf"\begin{{{kind}}}{label}\fitmath{{{width}}}{{{body}}}{tags}\end{{{kind}}}"
-        block.replace_self(nodes.raw("", latex, format="latex", ids=block["ids"]))
+        fitted = rf"\begin{{{kind}}}\fitmath{{{width}}}{{{body}}}{number}\end{{{kind}}}"
+        block.replace_self(_latex(fitted))
     for formula in list(doctree.findall(nodes.math)):
         if formula.astext().startswith(r"\displaystyle"):
             formula[:] = [nodes.Text(rf"\fitmath{{0.95\linewidth}}{{{formula.astext()}}}")]
 
 
+def drop_folded_code(doctree: nodes.document) -> None:
+    """Leave out the code that the site folds away: imports and plotting."""
+    for cell in list(doctree.findall(nodes.container)):
+        folded = "cell_input" in cell["classes"] and "input" in cell.parent.get("hide_mode", "")
+        if folded or cell.get("hide_mode") == "all":
+            cell.clear()
+
+
+def label_verdicts(doctree: nodes.document) -> None:
+    """Give each verdict a label, which Sphinx does not do for a container."""
+    for note in list(doctree.findall(nodes.container)):
+        if "verdict" in note["classes"] and note["ids"]:
+            next(note.findall(nodes.paragraph)).insert(0, nodes.target(ids=note["ids"]))
+
+
+def arrange_parts(app: Sphinx, doctree: nodes.document) -> None:
+    """Make the front page a preface, and start a part at each caption of the contents."""
+    front = next(doctree.findall(nodes.section))
+    for section in [child for child in front.children if isinstance(child, nodes.section)]:
+        title, *content = section.children
+        section.replace_self([nodes.rubric("", "", *title.children), *content])
+    front.insert(1, _latex(r"\chapter*{Preface}\markboth{Preface}{Preface}"))
+    parts = app.config.external_site_map.root.subtrees
+    captions = {part.items[0]: part.caption for part in parts}
+    for page in doctree.findall(addnodes.start_of_file):
+        if caption := captions.get(page["docname"]):
+            page.insert(0, _latex(rf"\part{{{escape(caption)}}}"))
+
+
+def adapt(app: Sphinx, doctree: nodes.document, name: str) -> None:
+    if app.builder.format == "latex":
+        drop_folded_code(doctree)
+        fit_formulas(doctree)
+        label_verdicts(doctree)
+        arrange_parts(app, doctree)
+
+
 def setup(app: Sphinx) -> None:
-    app.connect("doctree-resolved", fit_formulas)
+    app.connect("doctree-resolved", adapt)
