@@ -59,10 +59,12 @@ class _Printer(LatexPrinter):
         return super()._print_Rational(expr)
 
 
-def _place_in_product(factor: sp.Expr) -> tuple[bool, bool, bool, str]:
+def _place_in_product(factor: sp.Expr) -> tuple[bool, bool, bool, bool, str]:
     """Order factors as in beta*(1 - p)*S: capitals name the compartments, so they come last."""
     capital = any(latex(symbol).lstrip("{")[0].isupper() for symbol in factor.free_symbols)
-    return not factor.is_Number, capital, not factor.as_base_exp()[0].is_Symbol, str(factor)
+    base = factor.as_base_exp()[0]
+    constant = str(base).partition("_")[0].lower() in greek_letters_set - {"lambda"}
+    return not factor.is_Number, capital, not base.is_Symbol, not constant, str(factor)
 
 
 def _word(word: str, upright: bool) -> str:
@@ -82,7 +84,7 @@ def latex(expression: sp.Basic | sp.MatrixBase | str) -> str:
 
 def aligned(rows: list[tuple[str, str]]) -> str:
     """Stack equations, given as their two sides in LaTeX, on their equals signs."""
-    lines = r" \\ ".join(f"{left} &= {right}" for left, right in rows)
+    lines = r" \\[4pt] ".join(f"{left} &= {right}" for left, right in rows)
     return rf"\begin{{aligned}} {lines} \end{{aligned}}"
 
 

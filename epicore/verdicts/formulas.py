@@ -93,7 +93,9 @@ def positive(
     """
     domain = _Domain(where, fractions)
     written_out = domain.write_out(formula)
-    shown = [f"$${latex(parse(formula))}$$"] if sp.count_ops(parse(formula)) < 150 else []
+    shown = (
+        [f"$${latex(parse(formula))}$$"] if sp.count_ops(parse(formula)) < _LONGEST_SHOWN else []
+    )
     odds = {x: x / (1 + x) for x in domain.fractions}
     sides = sp.fraction(sp.together(written_out.xreplace(odds)))
     if all(side.is_polynomial() for side in sides):
