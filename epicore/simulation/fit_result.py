@@ -82,7 +82,7 @@ class Fit:
         findings = {
             "Not identifiable: {}, with no effect on what is observed.": idle,
             "Not identifiable: {}. A change in one can be undone by the others, so more data of "
-            "this kind will not help. Fix one of them.": tied,
+            "this kind will not help. Fix one, and fit again.": tied,
             "Probably not identifiable in practice: {}. To first order the interval is far wider "
             "than the bounds; intervals() will tell.": vague,
             "On a bound: {}. The data would go further, so the bound sets the estimate.": ~inside,

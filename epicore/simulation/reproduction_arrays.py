@@ -155,8 +155,12 @@ def _disease_free(model: Model, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             values, free = _polynomial(model, block, x[:, 0], p), np.zeros(count, bool)
         else:
             return x, ~np.ones(count, bool)
-        # Trying unrelated sizes asks more than is needed, so agreement among them is safe.
-        loose[block.rows] = free = free | loose[list(block.inputs)].any(axis=0)
+        # What a loose state fills is loose too. Trying unrelated sizes asks more than is needed,
+        # so agreement among them is safe, as long as a group that nothing reaches stays empty.
+        follows = loose[list(block.inputs)].any(axis=0)
+        filled = values.any(axis=0) | (not block.linear)
+        settled &= free | ~(follows & filled) | values.all(axis=0)
+        loose[block.rows] = free = free | (follows & filled)
         settled &= free | (np.isfinite(values) & (values >= 0)).all(axis=0)
         x[block.rows] = np.where(settled, values, 0)[:, None]
         if free.any():

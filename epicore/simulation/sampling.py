@@ -85,7 +85,7 @@ def partial_rank_correlation(
     correlations = np.corrcoef(ranks)
     found = np.zeros(count)
     for index, name in enumerate(samples.columns):
-        pair, rest = [index, count], np.delete(np.arange(count), index)
+        pair, rest = np.array([index, count]), np.delete(np.arange(count), index)
         across = correlations[np.ix_(rest, pair)]
         explained = across.T @ np.linalg.pinv(correlations[np.ix_(rest, rest)]) @ across
         left = correlations[np.ix_(pair, pair)] - explained

@@ -21,7 +21,7 @@ from .sweeps import _has_numba, _runs_unattended
 # Run i draws from stream i mod 64, so the numbers do not depend on how the work is shared out.
 _STREAMS = 64
 _COMPILING_SECONDS = 2.0
-_PLAIN_SLICE, _COMPILED_SLICE = 20_000, 1_000_000
+_PLAIN_SLICE, _COMPILED_SLICE = 20_000, 200_000
 
 
 def gillespie(

@@ -75,6 +75,14 @@ def test_edges_agree_too():
     assert reproduction_numbers(malunguza2010.basic, table) == pytest.approx(expected)
 
 
+def test_a_group_that_a_growing_population_does_not_feed_stays_empty():
+    flows = [Flow(None, "S", "2*S"), Flow("S", "U", "k*S"), Flow("U", None, "U")]
+    flows += [Flow("S", "I", "S*I/(S + I)"), Flow("U", "J", "5*U*J/(U + J)")]
+    model = Model([*flows, Flow("I", None, "I"), Flow("J", None, "J")], ["I", "J"])
+    table = {"k": np.array([1, 0])}
+    assert list(reproduction_numbers(model, table)) == one_by_one(model, table) == [5, 1]
+
+
 def test_no_closed_form_is_needed():
     table = draws(mixing(5), 300)
     matrices = np.array([[table[f"b{i}{j}"] for j in range(5)] for i in range(5)]).T
