@@ -16,12 +16,23 @@ from .tables import Row, Table
 Names = tuple[str, ...]
 
 # Headings, as `words` leaves them. Where a table has several of a kind, the earlier is preferred.
-_YEARS = ("year", "years", "yr", "annee", "ano", "anno", "jahr", "time period", "time", "period")
+_YEARS: Names = (
+    "year",
+    "years",
+    "yr",
+    "annee",
+    "ano",
+    "anno",
+    "jahr",
+    "time period",
+    "time",
+    "period",
+)
 _YEARS += ("date",)
-_COUNTRIES = ("country name", "country", "countries", "entity", "area", "country or area")
+_COUNTRIES: Names = ("country name", "country", "countries", "entity", "area", "country or area")
 _COUNTRIES += ("country region", "location", "location name", "ref area label", "pays", "pais")
 _COUNTRIES += ("land", "country code", "area id", "code", "iso3", "iso", "iso code", "ref area")
-_INDICATORS = ("indicator name", "series name", "indicator", "series", "indicator label")
+_INDICATORS: Names = ("indicator name", "series name", "indicator", "series", "indicator label")
 _INDICATORS += ("subgroup", "sex", "age", "age group", "unit")
 _INDICATOR_CODES = ("indicator code", "series code", "indicator gid")
 _VALUES = ("value", "data value", "obs value")

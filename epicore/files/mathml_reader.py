@@ -93,8 +93,9 @@ def _as_staircase(terms: list[sp.Expr]) -> list[sp.Expr]:
         (value, condition), (otherwise, _) = step.args
         if isinstance(condition, sp.Le | sp.Ge):
             value, condition, otherwise = otherwise, ~condition, value
-        unit = sp.Min(1, sp.Max(0, condition.gts - condition.lts, evaluate=False), evaluate=False)
-        return otherwise + (value - otherwise) * sp.ceiling(unit)
+        # This is exactly 1 above zero and 0 elsewhere. Min and Max would do, but are slow in SymPy.
+        unit = sp.ceiling(sp.tanh(condition.gts - condition.lts) / 2)
+        return otherwise + (value - otherwise) * unit
 
     steps, others = sp.sift(terms, is_step, binary=True)
     return [*map(rounded, steps), *others] if len(steps) > MAX_NESTED_SWITCHES else terms

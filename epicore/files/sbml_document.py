@@ -13,8 +13,13 @@ MAX_MEGABYTES = 10
 MAX_DEPTH = 200
 MAX_FORMULA_ELEMENTS = 10_000
 
-# Faults in these parts of a file cannot change its equations.
-_HARMLESS = re.compile(r"annotation|notes|xhtml|rdf|metaid|sbo|unit|layout|render|empty|listof")
+# Faults that cannot change the equations, by SBML's numbers: metaids and SBO terms, annotations,
+# units, notes and empty lists. Published files have them, and faults in their diagrams too.
+_HARMLESS = {10307, 10308, 10309, *range(10401, 10405), 10311, *range(10801, 10806), 20203}
+_DIAGRAMS = re.compile(r"package '?(layout|render)", re.IGNORECASE)
+
+_HOLD_FORMULAS = {"assignmentRule", "rateRule", "initialAssignment", "eventAssignment"}
+_HOLD_FORMULAS |= {"trigger", "delay", "priority", "stoichiometryMath"}
 
 
 def open_sbml(path: Path) -> tuple[Any, Element]:
@@ -32,8 +37,9 @@ def open_sbml(path: Path) -> tuple[Any, Element]:
 
     document = libsbml.readSBMLFromString('<?xml version="1.0" encoding="UTF-8"?>' + text)
     for error in map(document.getError, range(document.getNumErrors())):
-        serious = error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and error.getPackage() == "core"
-        if serious and not _HARMLESS.search(error.getShortMessage().lower()):
+        harmless = error.getErrorId() in _HARMLESS or _DIAGRAMS.search(error.getMessage())
+        core = error.getPackage() in ("", "core")
+        if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and core and not harmless:
             # The last line has the particulars; those before it quote the specification.
             detail = quote(error.getMessage().strip().splitlines()[-1].strip(), 300)
             raise EpicoreError(
@@ -42,6 +48,7 @@ def open_sbml(path: Path) -> tuple[Any, Element]:
             )
     if document.getModel() is None:
         raise EpicoreError("it holds no model")
+    _check_formulas(root)
     _check_features(document.getModel())
     return document, root
 
@@ -97,6 +104,24 @@ def _check_xml(text: str) -> None:
         whole = re.search(r"</(\w+:)?sbml\s*>", text)
         fault = "not well-formed XML" if whole else "cut short"
         raise EpicoreError(f"it is {fault} ({error})") from None
+
+
+def _check_formulas(root: Element) -> None:
+    """Catch what libSBML lets pass: it reads <cn>1,5</cn> as 1, and skips a misspelt <math>."""
+    core = root.tag.removesuffix("sbml")
+    for holder in (e for tag in sorted(_HOLD_FORMULAS) for e in root.iter(core + tag)):
+        for child in holder:
+            name = child.tag.rpartition("}")[2]
+            if name not in ("math", "notes", "annotation"):
+                raise EpicoreError(f"it is not valid SBML: {quote(name)} stands in place of math")
+    for number in root.iter("{http://www.w3.org/1998/Math/MathML}cn"):
+        if number.get("base", "10") != "10":
+            raise unsupported("a number in a base other than 10")
+        for part in number.itertext():
+            try:
+                float(part.strip().replace("_", " ") or 0)
+            except ValueError:
+                raise EpicoreError(f"it is not valid SBML: {quote(part)} is no number") from None
 
 
 def _check_features(model: Any) -> None:

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from ..errors import EpicoreError
 from .access import decode, require
@@ -115,7 +116,7 @@ def _text(name: str, content: bytes, encoding: str | None) -> Table:
     return Table(name, _rows(cells), delimiter, assumed, ends_mid_row)
 
 
-def _reader(text: str, delimiter: str) -> "csv._reader":
+def _reader(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
