@@ -78,7 +78,7 @@ basic
 # %% [markdown]
 # ### Parameters
 #
-# Table 4.1 gives four of the parameters only as ranges, and leaves out $\pi$ and $\rho$. To draw
+# Table 4.1 gives five of the parameters only as ranges, and leaves out $\pi$ and $\rho$. To draw
 # anything we must choose. We take the middle of each range, and the two partners a year that the
 # thesis uses for its simulations. We do not tune any value towards a printed result.
 
@@ -551,7 +551,7 @@ sp.Matrix(G_short)
 # The first entry has the sign of $\rho/(1-\rho) - S_m/N_f$, and the second of
 # $(1-\rho)/\rho - S_f/N_m$. The thesis prints $1$ for both ratios, and asserts that $S_m \le N_f$
 # and $S_f \le N_m$. But nothing keeps the sexes in balance. The thesis's own initial state has
-# twelve women for every man, and there $\hat G$ is negative.
+# eleven women for every man, and there $\hat G$ is negative.
 #
 # A different function does the job. For each sex, let
 #
@@ -712,7 +712,7 @@ in_new_terms = {
 pair = sp.Matrix(
     [shares.equations[x].subs(steady_sizes).subs(in_new_terms) for x in ("i_m", "i_f")]
 )
-pair = pair.applyfunc(sp.factor)
+pair = pair.applyfunc(lambda rate: sp.collect(sp.factor(rate), sp.symbols("R_0m R_0f"), sp.factor))
 pair
 
 # %%
@@ -1043,6 +1043,9 @@ audit.claim(
     if_misprint=r"(3.16), (3.18) and (3.19) count $\beta$ twice, so that men are not conserved.",
 )
 
+# %% [markdown]
+# As a multiple of $R_0$, the reproduction number with both methods is:
+
 # %%
 R_cm = ec.reproduction_number(both)
 R_m = ec.reproduction_number(both.substitute({"p_1": 0}))
@@ -1094,6 +1097,10 @@ audit.claim(
     "which it states correctly in chapter 4.",
 )
 
+# %% [markdown]
+# The chapter closes with a theorem and a summary. The model with both methods is again the basic
+# one with smaller $\beta$, so the theorem needs no new work.
+
 # %% tags=["hide-input"]
 audit.claim(
     "thm3.2",
@@ -1118,7 +1125,7 @@ audit.claim(
 # ### Figure 4.1(a): four reproduction numbers
 #
 # The heights of these lines depend on our assumed values. Their order does not, because Table 4.1
-# fixes both preventabilities.
+# fixes both preventabilities. Here is each number as a multiple of $R_0$.
 
 # %%
 protection = {f"p_{n}": values[f"epsilon_{n}"] * values[f"alpha_{n}"] for n in (1, 2)}
@@ -1149,7 +1156,7 @@ audit.claim(
 # without a simulation. First, the initial state should add up to the stated 25 million.
 
 # %%
-sum(paper.initial.values())
+print(f"{sum(paper.initial.values()):,} people")
 
 # %% tags=["hide-input"]
 total = sum(paper.initial.values())
@@ -1163,11 +1170,12 @@ audit.claim(
         )
     ),
     instead=check(
-        "The first row of a simulation has the same total",
-        ec.simulate(basic, values, paper.initial, [0, 1]).iloc[0].sum() == total,
-        {"total": total},
+        "The two susceptible classes, which dwarf the rest, fall short by over 10 million",
+        25e6 - paper.initial["S_m"] - paper.initial["S_f"] > 10e6,
+        {"initial state": paper.initial},
     ),
-    if_false="It adds up to 13.1 million. $S_m(0)$ may have lost a zero, but that would give 22.1.",
+    if_false=f"It adds up to {total / 1e6:.1f} million. $S_m(0)$ may have lost a zero, but that "
+    f"would give {(total + 9 * paper.initial['S_m']) / 1e6:.1f}.",
 )
 
 # %% [markdown]
@@ -1177,7 +1185,7 @@ audit.claim(
 # %%
 lowest = ec.reproduction_number(basic, values | dict(beta_mf=0.011, beta_fm=0.011, d=0.102))
 highest = ec.reproduction_number(basic, values | dict(beta_mf=0.095, beta_fm=0.095, d=0.09))
-round(lowest, 2), round(highest, 2)
+print(f"R0 lies between {lowest:.2f} and {highest:.2f}")
 
 # %% tags=["hide-input"]
 audit.claim(
@@ -1204,7 +1212,7 @@ audit.claim(
 claimed = dict(zip(order, [0.25e6, 0.25e6, 1e6, 2e6, 2.5e6, 2.5e6], strict=True))
 aids_ratios = [claimed[f"A_{s}"] / claimed[f"I_{s}"] for s in "mf"]
 implied_R0 = float(basic.expand("sqrt(N_m/S_m*N_f/S_f)").subs(claimed))
-aids_ratios, round(implied_R0, 1)
+print(f"A/I for men and for women: {aids_ratios}; implied R0: {implied_R0:.1f}")
 
 # %% tags=["hide-input"]
 allowed = [float(meaning["theta"].subs(values | {"d": d})) for d in (0.102, 0.09)]
@@ -1278,7 +1286,7 @@ def draw_run(panel, caption, alt):
             run, ax=ax, columns=columns, xlabel="Time (years)", ylabel="People (millions)"
         )
     axes[0].set(xlabel="", ylim=(0, 15))
-    axes[1].set(ylim=(0, 2.5))
+    axes[1].set_ylim(bottom=0)
     number = ec.reproduction_number(paper.prevention, cases[panel])
     caption = f"Figure 4.1({panel}), with a reproduction number of {number:.2f}. {caption}"
     ec.show_figure(figure, caption=caption, alt=alt)
@@ -1334,7 +1342,7 @@ def judge_levelling(panel, statement, printed):
 
 draw_run(
     "c",
-    "Condoms bring the epidemic close to its threshold. The axes are those of (b).",
+    "Condoms bring the epidemic close to its threshold. Note the smaller scale below.",
     "Two panels over 200 years. Susceptible men and women approach their disease-free numbers, "
     "and infections stay far lower than without protection.",
 )
@@ -1398,7 +1406,7 @@ break_even
 
 
 # %% tags=["hide-input"]
-def judge_break_even(efficacy, printed, **explanation):
+def judge_break_even(efficacy, printed):
     table = values | {"epsilon_2": efficacy / 100}
     use = float(break_even.subs(table))
     rates = [growth_rate(alpha_2=0), growth_rate(alpha_1=0, alpha_2=use, epsilon_2=efficacy / 100)]
@@ -1412,18 +1420,15 @@ def judge_break_even(efficacy, printed, **explanation):
             np.isclose(*rates),
             {"growth rates": rates},
         ),
-        **explanation,
+        if_holds=f"The break-even use is {use:.1%}.",
+        if_false=f"The break-even use is {use:.1%}. The difference leaves the conclusion as it is.",
     )
 
 
-judge_break_even(
-    30,
-    "88",
-    if_false="The break-even use is exactly 87%. So 88% is enough, and the conclusion is untouched.",
-)
+judge_break_even(30, "88")
 
 # %% tags=["hide-input"]
-judge_break_even(50, "52", if_holds="The break-even use is 52.2%.")
+judge_break_even(50, "52")
 
 # %% [markdown]
 # ## Differences between the sexes (4.3)
@@ -1563,8 +1568,8 @@ ranked = influence.iloc[:, 0].sort_values(key=abs)
 at_table = ec.reproduction_numbers(
     paper.prevention, {**values, **samples[list(paper.table_4_1_ranges)]}
 )
-glue("ended", float(ended.mean()), display=False)
-glue("ended-at-table", float((at_table < 1)[unprotected > 1].mean()), display=False)
+glue("ended", round(float(ended.mean()), 3), display=False)
+glue("ended-at-table", round(float((at_table < 1)[unprotected > 1].mean()), 3), display=False)
 figure, ax = plt.subplots(figsize=(6, 3.2))
 ax.barh([f"${latex(name)}$" for name in ranked.index], ranked)
 ax.set(xlabel="Partial rank correlation with $R_{cm}$", xlim=(-1, 1))
@@ -1711,7 +1716,7 @@ def peak_year(beta):
 
 beta = brentq(lambda beta: peak_year(beta) - 12.01, 0.1, 1, xtol=1e-4)
 assert abs(peak_year(beta) - 12) < 0.1 and beta > 0.095
-round(beta, 2), round(ec.reproduction_number(basic, with_beta(beta)), 1)
+print(f"beta = {beta:.2f}, R0 = {ec.reproduction_number(basic, with_beta(beta)):.1f}")
 
 # %% [markdown]
 # :::{solution-end}
@@ -1739,7 +1744,7 @@ excess = table_4_2["c_m"] * point["S_m"] / (table_4_2["c_f"] * point["S_f"])
 balanced = by_sex.substitute({"c_f": "c_m*N_m/N_f"})
 before, after = (ec.reproduction_number(model, table_4_2) for model in (by_sex, balanced))
 assert np.isclose(after, before * np.sqrt(excess)) and round(excess, 2) == 1.09
-round(before, 3), round(after, 3)
+print(f"R_h goes from {before:.3f} to {after:.3f}")
 
 # %% [markdown]
 # :::{solution-end}
