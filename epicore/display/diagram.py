@@ -171,7 +171,9 @@ def _write(ax: Axes, at: Any, text: str, size: float, **options: Any) -> None:
 
 def _box(ax: Axes, centre: np.ndarray, size: np.ndarray, infected: bool) -> FancyBboxPatch:
     face, edge, weight = ("#fde5d0", _RED, 2) if infected else ("#eef4fa", _GREY, 1)
-    box = FancyBboxPatch(tuple(centre - size / 2), *size, boxstyle="round,pad=0,rounding_size=0.06")
+    box = FancyBboxPatch(
+        tuple(centre - size / 2), size[0], size[1], "round,pad=0,rounding_size=0.06"
+    )
     box.set(facecolor=face, edgecolor=edge, linewidth=weight, gid="state")
     ax.add_patch(box)
     return box

@@ -163,6 +163,10 @@ function mount(host, model, linearModel, settings) {
     element("label", { class: "clock" }, element("span", {}, "Read values at time"), clock, clockValue),
     remark,
   );
+  // Some themes turn the page on an arrow key, and cannot see that a slider has the focus.
+  body.onkeydown = (event) => {
+    if (event.key.startsWith("Arrow")) event.stopPropagation();
+  };
   // A shadow root keeps the page's styles, and its typesetter, away from the controls.
   host.attachShadow({ mode: "open" }).append(element("style", {}, settings.style), body);
   choose(original);

@@ -150,7 +150,9 @@ def explorer(
         spoken = f"{name.replace('_', ' ')}, {text}".strip(", ") if symbol else text
         return {"name": name, "symbol": symbol, "words": text, "spoken": spoken}
 
-    inputs = [named(name) | {"value": value} for name, value in values.items()]
+    inputs: list[dict[str, Any]] = [
+        named(name) | {"value": value} for name, value in values.items()
+    ]
     for state in inputs[len(model.parameters) :]:
         state["words"] = f"{state['words']} at the start".strip()
         state["spoken"] += " at the start"

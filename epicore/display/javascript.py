@@ -13,7 +13,7 @@ import sympy as sp
 from sympy.printing.jscode import JavascriptCodePrinter
 
 from ..algebra import TIME
-from ..analysis import structure
+from ..analysis import linearisation, structure
 from ..analysis.forms import derivative
 from ..analysis.points import State, symbolic_point, take_time
 from ..errors import EpicoreError
@@ -68,6 +68,10 @@ def threshold(original: Model, at: State | None) -> str:
     needed = [*healthy.values(), *zeros, *pairs]
     if any(f.has(TIME) for f in needed):
         raise EpicoreError("the rates change with time")
+    try:
+        linearisation.leaks(model)
+    except EpicoreError:
+        raise EpicoreError("the rates have no derivative at the disease-free state") from None
     remainders = structure.remainders(model)
     blocks = [] if at else structure.healthy_blocks(model)
     return _object(
@@ -81,7 +85,7 @@ def threshold(original: Model, at: State | None) -> str:
         leaks=_compiled(original, zeros),
         leakCount=len(zeros),
         entries=list(entries),
-        linearisation=_compiled(original, pairs),
+        linearisation=f"(share) => {_compiled(original, pairs)}",
     )
 
 

@@ -79,8 +79,8 @@ def picture(figure: Figure, alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
     image = Image.open(full).convert("RGB")
     # A palette makes a line drawing much smaller, but would put false bands in a heat map.
     reduced = image.quantize(256, Image.Quantize.MAXCOVERAGE)
-    changed = ImageChops.difference(image, reduced.convert("RGB")).convert("L").histogram()[2:]
-    faithful = sum(changed) < 0.05 * image.width * image.height
+    change = np.asarray(ImageChops.difference(image, reduced.convert("RGB")))
+    faithful = np.count_nonzero(change > 2) < 0.02 * change.size
     (reduced if faithful else image).save(small, "png", dpi=(_PNG_DPI, _PNG_DPI))
     alt = " ".join(alt.split())
     data = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": alt}
@@ -170,12 +170,9 @@ def plot_branches(branches: pd.DataFrame, quantity: str, *, ax: Axes | None = No
     styles = {True: ("Stable", "C0", "-"), False: ("Unstable", "C1", "--")}
     for _, branch in branches.groupby("branch", sort=False):
         x, y = branch[parameter].to_numpy(float), branch[quantity].to_numpy(float)
-        stable, fold = branch["stable"].to_numpy(bool), branch["fold"].to_numpy(bool)
-        # Stability is undefined at a fold or where a branch meets another, so a step that touches
-        # such a point takes the stability of its other end.
-        steps = np.where(fold[:-1], stable[1:], stable[:-1])
-        if len(steps) > 1 and not fold[1]:
-            steps[0] = stable[1]
+        stable = branch["stable"].to_numpy(bool)
+        # A fold or a threshold is marked as not stable, and yet the stable part reaches up to it.
+        steps = stable[:-1] | stable[1:]
         starts = [0, *np.flatnonzero(steps[1:] != steps[:-1]) + 1]
         for start, end in zip(starts, [*starts[1:], len(steps)], strict=True):
             name, colour, dashes = styles[bool(steps[start] if len(steps) else stable[0])]

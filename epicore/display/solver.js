@@ -2,7 +2,7 @@
 // `model` holds the functions that javascript.py generates. Nothing here touches the page.
 
 const FLOOR = 1e-280; // States are followed to a relative accuracy, down to here.
-const MAX_STEPS = 20000;
+const MAX_STEPS = 30000;
 const ORDER = 7; // of the stiff method
 
 /** A reason, fit to show to the reader, why no accurate answer can be given. */
@@ -196,14 +196,14 @@ function integrate(model, p, initial, times, tolerance, longest) {
         sunk[i] = 0;
       }
       if (Math.abs(next[i]) > trace) least[i] = FLOOR * tolerance;
-      if (y[i] >= FLOOR && Math.abs(next[i]) < FLOOR) sunk[i] = 1;
+      if (y[i] >= FLOOR && Math.abs(next[i]) < FLOOR) [sunk[i], least[i]] = [1, 1e-3 * FLOOR];
       y[i] = sunk[i] && Math.abs(next[i]) < FLOOR ? FLOOR : next[i];
     }
     elapsed = size === remaining ? times[rows.length] - origin : elapsed + size;
     if (switched) [origin, elapsed] = [t + size, 0];
     if (size === remaining) rows.push(y.slice());
     strained = free && strain > 1 ? strained + 1 : Math.max(0, strained - 0.25);
-    if (strained > 30 && remaining > 10 * size) stiff = 1;
+    if (strained > 30 && remaining > Math.max(10, n) * size) stiff = 1;
   }
   return rows;
 }

@@ -250,6 +250,14 @@ def test_a_deep_trough_is_followed_or_refused(show):
     assert "fell below 1e-280" in read(show(longer), (0, 1e-5))["problem"]
 
 
+def test_an_infection_that_dies_out_can_be_brought_in_again(show):
+    rates = {"beta": 0.5, "gamma": 20}
+    visited = model(("S", "I", "beta*S*I/100"), RECOVERY, (None, "I", "1 if 99 < t < 101 else 0"))
+    seen = read(show(explorer(visited, rates, START, [0, 100])))
+    assert_matches_python(seen, visited, rates, START)
+    assert seen["rows"][1][2] == 0 < seen["rows"][2][2]
+
+
 def test_an_empty_group_infects_nobody(show):
     host = show(explorer(SIR, RATES, START, [0, 10], sliders={"S": (0, 99), "I": (0, 1)}))
     assert read(host, (0, 0), (1, 0))["rows"][-1] == [10, 0, 0, 0]
