@@ -96,7 +96,7 @@ def always_infected(state: str) -> EpicoreError:
     """Return the error for a model in which infection arrives from elsewhere."""
     return EpicoreError(
         f"There is no disease-free state: {state} changes even when nobody is infected. "
-        "Set the inflow of infected people to 0."
+        "Set that inflow to 0, or add the state that it comes from to `infected`."
     )
 
 

@@ -16,7 +16,7 @@ from .structure import (
     healthy_equations,
     is_linear,
     needs_people,
-    rates,
+    remainders,
     renews_itself,
     require_constant,
 )
@@ -95,16 +95,17 @@ def _nonlinear(
     if not solutions:
         return None
 
-    def running(solution: Point) -> int:
-        flows = [
-            rate for flow, rate in rates(model).items() if {flow.source, flow.target} & {*block}
-        ]
-        return sum(tidy(evaluated(rate, point | solution)) != 0 for rate in flows)
+    def occupied(solution: Point) -> int:
+        groups = [*unknowns, *remainders(model)]
+        return sum(tidy(evaluated(group, point | solution)) != 0 for group in groups)
 
     # Where the parameters decide which is stable, take the one at which no group has died out.
-    counts = list(map(running, solutions))
+    counts = list(map(occupied, solutions))
     if counts.count(max(counts)) > 1:
-        raise _no_formula(block)
+        raise EpicoreError(
+            f"Without disease {', '.join(block)} has several equilibria, and the parameters decide "
+            "which is stable. Give `parameters`, or name the state with `at`."
+        )
     best = solutions[counts.index(max(counts))]
     return None if not any(best.values()) and renews_itself(model, block) else best
 

@@ -10,8 +10,9 @@ from ..model import Model
 from .compiled import field
 from .disease_free import compiled_remainders, numeric_family
 from .faces import Population, conserved_totals, counters, faces, unit_groups
-from .newton import SAME, Balance, gains_and_losses, newton_steps, search
+from .newton import SAME, Balance, search
 from .points import by_state, parameter_array
+from .simplex import Odds, simplices, with_few_susceptibles
 from .structure import empty_states, indices, remainders, require_constant, require_infection
 
 STARTS = 40
@@ -59,14 +60,15 @@ def endemic_points(model: Model, p: np.ndarray, population: Population) -> list[
         if totals is None:
             continue
         balance = Balance(model, p, face, np.zeros(len(model.states)), totals)
-        roots, singular = search(balance, _starts(balance))
+        odds = Odds(balance, simplices(model, p)[:, face])
+        roots, singular = map(odds.logarithms, search(odds, _starts(balance)))
         found += list(balance.states(roots).T)
         if _is_continuum(balance, singular):
             raise EpicoreError(
                 "At these parameters the endemic equilibria form a continuum, and cannot be listed"
             )
     if remainders(model):
-        found += _without_susceptibles(model, p)
+        found += with_few_susceptibles(model, p)
     distinct: list[np.ndarray] = []
     for x in found:
         if feasible(model, x, p) and not any(np.allclose(x, y, SAME, 0) for y in distinct):
@@ -99,6 +101,8 @@ def _is_continuum(balance: Balance, singular: np.ndarray) -> bool:
     A limit in which some states fade away, as the infected do at R0 = 1, looks like such a root.
     But it stays one when those states shrink further, and not when they grow.
     """
+    if len(singular):
+        singular = singular[np.abs(balance(singular)[0]).max(axis=1) < 1e-12]
     if len(singular) < 2:
         return False
     flat = np.linalg.svd(balance(singular)[1])[2][:, -1]
@@ -128,37 +132,8 @@ def _starts(balance: Balance) -> np.ndarray:
     x[indices(model, empty_states(model))] *= prevalence
     # Every third start is far from the others, to reach equilibria that favour one group.
     x[:, ::3] *= np.exp(random.uniform(-5, 1, x[:, ::3].shape))
-    if remainders(model):
-        x = x / scale
-        whole = 1 - compiled_remainders(model)(x, balance.p).min(axis=0)
-        x *= random.uniform(0.3, 0.98, STARTS) / np.maximum(whole, whole[-8:].mean())
-    return np.log(x[balance.free].T)
-
-
-def _without_susceptibles(model: Model, p: np.ndarray) -> list[np.ndarray]:
-    """Find equilibria at which a share that the model leaves out, such as 1 - y - w, is 0.
-
-    No state is that share, so these lie on no face. Newton's method in the states themselves,
-    from starts near the corners of the simplex, reaches them.
-    """
-    size, random = len(model.states), np.random.default_rng(0)
-    left = compiled_remainders(model)
-    members = left.slopes(np.zeros(size), p, range(size))
-    x = np.full((size, 3 * STARTS), 1e-3)
-    for weights in members:
+    for weights in simplices(model, balance.p):
+        # These starts are odds against the share left out, which may be anything from 0 to 1.
         group = np.flatnonzero(weights)
-        shares = random.dirichlet(np.full(len(group) + 1, 0.3), x.shape[1]).T
-        x[group] = shares[1:] / -weights[group, None]
-    for _ in range(30):
-        slopes = field(model).slopes(x, p, range(size)).transpose(2, 0, 1)
-        change = field(model)(x, p).T
-        usable = np.isfinite(slopes).all(axis=(1, 2)) & (np.abs(x).max(axis=0) < 1e30)
-        step = newton_steps(slopes[usable], change[usable]).T
-        x = x[:, usable] + step
-    x = x[:, np.abs(step).max(axis=0) < 1e-12 * np.abs(x).max(axis=0)]
-    x[np.abs(x) < 1e-11 * np.abs(x).max(axis=0)] = 0
-    gains, losses = gains_and_losses(model, x, p)
-    keep = (x >= 0).all(axis=0) & (np.abs(left(x, p)).min(axis=0) < 1e-10)
-    keep &= x[indices(model, model.infected)].max(axis=0) > 1e-7 * x.max(axis=0)
-    keep &= np.abs(gains - losses).max(axis=0) < 1e-10 * np.abs(p).max(initial=1) * x.max(axis=0)
-    return list(x[:, keep].T)
+        x[group] *= np.exp(random.uniform(0, 4, STARTS)) / scale[group] / weights[group, None]
+    return np.log(x[balance.free].T)

@@ -42,12 +42,13 @@ def faces(model: Model, p: np.ndarray) -> list[list[int]]:
     if it has an inflow.
     """
     ignored = set(counters(model))
+    anywhere = _probes(model, list(range(len(model.states))), 15)
+    if not np.isfinite(field(model)(anywhere, p)).all(axis=0).any():
+        raise EpicoreError("The rates are not finite at these parameters: one may divide by zero")
 
     def closure(face: frozenset[int]) -> frozenset[int]:
         while True:
             gains, _ = gains_and_losses(model, _probes(model, sorted(face), 6), p)
-            if not np.isfinite(gains).any():
-                raise EpicoreError("The rates are not finite at these parameters")
             filled = set(np.flatnonzero((gains > 0).any(axis=1)).tolist()) - ignored
             if filled <= face:
                 return face
@@ -70,7 +71,8 @@ def faces(model: Model, p: np.ndarray) -> list[list[int]]:
 
 def _balanced(model: Model, p: np.ndarray, face: list[int]) -> bool:
     gains, losses = gains_and_losses(model, _probes(model, face, 15), p)
-    return bool(((gains[face] > 0).any(axis=1) == (losses[face] > 0).any(axis=1)).all())
+    both = (gains[face] > 0).any(axis=1) == (losses[face] > 0).any(axis=1)
+    return bool(both.all() and np.isfinite(gains).any())
 
 
 def conservation_laws(model: Model, p: np.ndarray, face: list[int]) -> tuple[np.ndarray, list[int]]:

@@ -61,7 +61,8 @@ def tidy(expression: sp.Expr) -> sp.Expr:
 
 def factors(expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     """Return the factors of `tidy`, with their powers."""
-    number, found = sp.S.One, {}
+    number = sp.S.One
+    found: dict[sp.Expr, sp.Expr] = {}
     parts = sp.Mul.make_args(sp.factor_terms(expression))
     product = sp.Mul(*(_factored(part) for part in parts))
     for factor in sp.Mul.make_args(product):

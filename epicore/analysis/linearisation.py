@@ -10,7 +10,7 @@ from .compiled import STEP, Compiled, per_model
 from .disease_free import always_infected
 from .disease_free_symbolic import HOLD_TIME
 from .forms import derivative
-from .structure import indices, require_constant, require_infection, without
+from .structure import indices, require_constant, require_infection, vanishes, without
 
 
 @per_model
@@ -19,7 +19,7 @@ def leaks(model: Model) -> dict[str, sp.Expr]:
     require_infection(model)
     for equation in (model.equations[x] for x in model.infected):
         for power in equation.atoms(sp.Pow):
-            if power.exp.is_negative and without(power.base, model.infected) == 0:
+            if power.exp.is_negative and vanishes(power.base, model.infected):
                 raise not_smooth(f"a rate divides by {power.base}")
         if equation.has(TIME):
             slopes = (derivative(equation, sp.Symbol(x)) for x in model.infected)

@@ -36,9 +36,9 @@ def gains_and_losses(model: Model, x: np.ndarray, p: np.ndarray) -> tuple[np.nda
     compiled, signs = flow_rates(model)
     flows = compiled(x, p).reshape(signs.shape[1], -1)
     forwards = np.where(flows.real < 0, 0, flows)
-    both = np.concatenate([forwards, forwards - flows])
     into, out_of = np.maximum(signs, 0), np.maximum(-signs, 0)
     with np.errstate(all="ignore"):
+        both = np.concatenate([forwards, forwards - flows])
         gains, losses = np.hstack([into, out_of]) @ both, np.hstack([out_of, into]) @ both
     return gains.reshape(x.shape), losses.reshape(x.shape)
 
@@ -93,7 +93,7 @@ def converge(system: System, starts: np.ndarray, iterations: int = 70) -> np.nda
         length = np.abs(full).max(axis=1, keepdims=True)
         step[usable] = full * 2 / np.maximum(length, 2)
         error, moved = np.abs(residual).max(axis=1), np.abs(step).max(axis=1)
-        done = usable & (error < 1e-11) & ((moved < 1e-9) | (error < 2e-15))
+        done = usable & (error < 1e-9) & ((moved < 1e-9) | (error < 2e-15))
         z[usable] += step[usable] * (~done | (moved < 1e-9))[usable, None]
         found.append(z[done])
         keep = ~done & (moved > 1e-14) & (np.abs(z).max(axis=1) < 100)
@@ -136,7 +136,7 @@ def _sorted_out(system: System, roots: np.ndarray) -> tuple[np.ndarray, np.ndarr
         return roots, roots
     weakest = np.linalg.svd(system(roots)[1], compute_uv=False)[:, -1]
     kept: list[int] = []
-    for index in np.flatnonzero(weakest > SINGULAR):
+    for index in np.flatnonzero(weakest > SINGULAR).tolist():
         # Rounding alone moves a badly conditioned root by about eps/weakest.
         tolerance = max(SAME, 2e-14 / weakest[index])
         if all(np.abs(roots[index] - roots[other]).max() > tolerance for other in kept):

@@ -22,7 +22,7 @@ from .linearisation import (
 from .matrices import Point, generation_blocks, known_signs, needs_at, solve, symbolic_matrices
 from .points import State, numeric_point, parameter_array, symbolic_point, take_time
 from .radius import MAX_RANK, no_closed_form, spectral_radius
-from .structure import indices, strong_blocks, without
+from .structure import indices, strong_blocks, vanishes
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ def _can_spread(model: Model, x: np.ndarray) -> bool:
     """Tell whether anybody is left to infect: a closed population may all end up vaccinated."""
     empty = [name for name, row in zip(model.states, x, strict=True) if not row.any()]
     absent = set(empty) - set(model.infected)
-    return any(without(rate, absent) != 0 for rate in model.new_infections.values())
+    return not all(vanishes(rate, absent) for rate in model.new_infections.values())
 
 
 def _check_at(model: Model, at: State, point: Mapping[str, Any]) -> None:
@@ -153,7 +153,7 @@ def _check_at(model: Model, at: State, point: Mapping[str, Any]) -> None:
 def _groups(model: Model) -> list[list[str]]:
     """Return the uninfected states in each total by which an infection rate divides."""
     powers = {p for rate in model.new_infections.values() for p in rate.atoms(sp.Pow)}
-    totals = [p.base for p in powers if p.exp.is_negative and without(p.base, model.states) == 0]
+    totals = [p.base for p in powers if p.exp.is_negative and vanishes(p.base, model.states)]
     uninfected = [x for x in model.states if x not in model.infected]
     groups = sorted([x for x in uninfected if total.has(sp.Symbol(x))] for total in totals)
     return [group for group in groups if group] or ([uninfected] if uninfected else [])
@@ -176,7 +176,8 @@ def _next_generation(model: Model, values: Point, loose: tuple[str, ...]) -> Nex
     F, V = symbolic_matrices(model, values)
     K = (F * solve(V, sp.eye(V.rows), model.infected)).applyfunc(tidy)
     at = MappingProxyType(dict(zip(model.states, values, strict=True)))
-    return NextGeneration(model.infected, *map(sp.ImmutableMatrix, (F, V, K)), blocks, at)
+    F, V, K = map(sp.ImmutableMatrix, (F, V, K))
+    return NextGeneration(model.infected, F, V, K, blocks, at)
 
 
 @per_model

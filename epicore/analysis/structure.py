@@ -9,14 +9,27 @@ import sympy as sp
 from scipy.sparse.csgraph import connected_components
 
 from ..algebra import TIME, substitute
-from ..errors import EpicoreError
+from ..errors import EpicoreError, quote
 from ..model import Flow, Model
 from .compiled import per_model
 
 
 def without(expression: sp.Expr, states: Iterable[str]) -> sp.Expr:
     """Return the expression with these states empty."""
-    return substitute(expression, {sp.Symbol(x): sp.S.Zero for x in states})
+    zeros = {sp.Symbol(x): sp.S.Zero for x in states}
+    try:
+        return substitute(expression, zeros)
+    except EpicoreError as error:
+        names = ", ".join(sorted(str(x) for x in zeros if expression.has(x)))
+        raise EpicoreError(f"{quote(expression)} has no value at {names} = 0: {error}") from None
+
+
+def vanishes(expression: sp.Expr, states: Iterable[str]) -> bool:
+    """Tell whether the expression is 0 when these states are empty."""
+    try:
+        return bool(without(expression, states) == 0)
+    except EpicoreError:
+        return False
 
 
 def indices(model: Model, states: Iterable[str]) -> list[int]:
@@ -73,7 +86,7 @@ def empty_states(model: Model) -> tuple[str, ...]:
     empty, susceptible = set(model.infected), _first_susceptible(model)
 
     def dry(flow: Flow, states: set[str]) -> bool:
-        return without(rates(model)[flow], states) == 0
+        return vanishes(rates(model)[flow], states)
 
     while True:
         # Births are tested against the states known to be empty: a population that only renews
@@ -104,7 +117,7 @@ def _first_susceptible(model: Model) -> set[str]:
     exposed = {flow.source for flow in model.infections if flow.source in uninfected}
     for flow in model.infections:
         if flow.source is None:
-            exposed |= {x for x in uninfected if without(rates(model)[flow], [x]) == 0}
+            exposed |= {x for x in uninfected if vanishes(rates(model)[flow], [x])}
     reach = {x: _downstream(model, {x}) for x in exposed if x}
     return {x for x in reach if all(y in reach[x] for y in reach if x in reach[y])}
 
@@ -149,7 +162,7 @@ def renews_itself(model: Model, block: list[str]) -> bool:
     """Tell whether these states have births that stop when the states are empty."""
     births = [f for f in model.flows if f.source is None and f.target in block]
     healthy = [without(rates(model)[flow], empty_states(model)) for flow in births]
-    return any(rate != 0 and without(rate, block) == 0 for rate in healthy)
+    return any(rate != 0 and vanishes(rate, block) for rate in healthy)
 
 
 @per_model
@@ -157,7 +170,7 @@ def needs_people(model: Model) -> bool:
     """Tell whether infection stops when every uninfected state is 0, as it does in counts."""
     uninfected = set(model.states) - set(model.infected)
     spread = [rates(model)[flow] for flow in model.infections]
-    return any(without(rate, uninfected) == 0 for rate in spread)
+    return any(vanishes(rate, uninfected) for rate in spread)
 
 
 @per_model

@@ -143,7 +143,7 @@ def threshold_formula(model: Model, name: str, at: State | None) -> sp.Expr:
     if not candidates:
         raise EpicoreError(f"No value of {name} gives R0 = 1: R0 does not depend on it")
     values, confirmed = _trials(model, name, at, candidates)
-    used = confirmed.any(axis=0)
+    used = confirmed.sum(axis=0) > 0
     kept = [candidate for candidate, use in zip(candidates, used, strict=True) if use]
     if len(kept) == 1:
         return kept[0]

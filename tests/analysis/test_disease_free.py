@@ -70,7 +70,7 @@ def test_the_parameters_decide_which_equilibrium_is_stable(delta, u):
 @pytest.mark.parametrize("model", [tegegne2016.general, kimbir2012.counts, musa2010.counts])
 def test_a_population_that_never_settles_has_none(model):
     for table in (None, dict.fromkeys(model.parameters, 0.3)):
-        with pytest.raises(EpicoreError, match="no single disease-free equilibrium.*S_m"):
+        with pytest.raises(EpicoreError, match=r"no single disease-free equilibrium.*S_m"):
             disease_free_equilibrium(model, table)
 
 
@@ -94,3 +94,11 @@ def test_bad_parameters_are_named(sir):
         disease_free_equilibrium(sir, table | {"Lambda": -2})
     with pytest.raises(EpicoreError, match="gamma"):
         disease_free_equilibrium(sir, table | {"gama": 1})
+
+
+def test_symbols_do_not_say_which_of_two_populations_is_the_carrying_capacity():
+    equations = {"S": "r*S*(1 - S/K)*(S/A - 1) - beta*S*I", "I": "beta*S*I - I"}
+    model = Model.from_equations(equations, ["I"])
+    with pytest.raises(EpicoreError, match="the parameters decide"):
+        disease_free_equilibrium(model)
+    assert disease_free_equilibrium(model, dict(r=1, K=100, A=10, beta=1))["S"] == 100

@@ -42,7 +42,7 @@ def test_reinfection_against_its_quadratic(reinfection):
     for _ in range(25):
         size, mu, gamma, k = 10 ** random.uniform([0, -3, -1, 0], [8, -1, 1, 1.5])
         beta = random.uniform(0.2, 1.3) * (gamma + mu) / size
-        # With the force x = beta I, R0 mu/(x + mu) (gamma + mu) + k gamma x/(k x + mu) = gamma + mu.
+        # With x = beta I: beta S + k beta R = gamma + mu, where S and R follow from x.
         x = np.polynomial.Polynomial([0, 1])
         exits = (gamma + mu) * (k * x + mu) - k * gamma * x
         roots = (beta * size * mu * (k * x + mu) - exits * (x + mu)).roots()
@@ -172,3 +172,17 @@ def test_a_running_total_is_pointed_out():
     ]
     with pytest.warns(EpicoreWarning, match="D only counts"):
         assert endemic_equilibria(Model(flows, ["I"]), {}) == []
+
+
+@pytest.mark.parametrize("contacts", [10, 1e3, 1e6])
+def test_shares_when_hardly_anybody_is_susceptible(contacts):
+    model = kimbir2012.proportions
+    table = kimbir2012.experiment_2 | dict(b=0.004, c_m=contacts, c_f=50, sigma_f=0.01, sigma_m=2)
+    end = simulate(model, table, kimbir2012.initial, [0, 1e5]).iloc[-1].to_dict()
+    assert endemic_equilibria(model, table) == [pytest.approx(end, rel=1e-5)]
+
+
+def test_a_total_that_is_a_state_of_its_own():
+    equations = {"N": "0", "I": "beta*I*(N - I)/N - I"}
+    model = Model.from_equations(equations, ["I"], {"I": "beta*I*(N - I)/N"})
+    assert levels(model, {"beta": 4}, "I", population=100) == pytest.approx([75])
