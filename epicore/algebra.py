@@ -9,12 +9,14 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from .errors import EpicoreError
 
 MAX_EXPONENT = 1_000
 MAX_BITS = 10_000
 MAX_NODES = 200_000
+MAX_SWITCHES_IN_CONDITION = 5
 
 TIME = sp.Symbol("t")
 
@@ -28,8 +30,13 @@ def build(operation: Callable[..., sp.Basic], *arguments: sp.Basic) -> sp.Basic:
         for term in sp.Add.make_args(arguments[0]):
             for logarithm in term.atoms(sp.log):
                 _check_power(logarithm.args[0], term.as_coeff_Mul()[0])
+    elif operation is sp.Piecewise:
+        _check_conditions(*arguments)
     try:
         result = operation(*arguments)
+        if operation is sp.Abs and result.has(sp.re, sp.im, sp.arg, sp.conjugate):
+            # Plain symbols may be complex to SymPy, but ours are real.
+            result = sp.Abs(*arguments, evaluate=False)
     except (TypeError, ValueError) as error:
         raise EpicoreError(f"it is not a real number ({error})") from None
     if isinstance(result, sp.Expr):
@@ -53,6 +60,8 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.
         arguments, sizes = zip(*map(visit, node.args), strict=True)
         if sum(sizes) > MAX_NODES:
             raise EpicoreError(f"written out in full it has more than {MAX_NODES:,} terms")
+        if isinstance(node, ExprCondPair):
+            _check_conditions(arguments)
         return (node if arguments == node.args else build(node.func, *arguments)), sum(sizes) + 1
 
     return visit(expression)[0]
@@ -78,6 +87,13 @@ def _check_power(base: sp.Expr, exponent: sp.Expr) -> None:
         raise EpicoreError(f"a power is too large (exponents are limited to {MAX_EXPONENT:,})")
     if base == 0 and exponent.is_negative:
         raise EpicoreError("it divides by zero")
+
+
+def _check_conditions(*pieces: tuple[sp.Basic, ...]) -> None:
+    # SymPy multiplies out the switches inside a condition, into 2**n cases.
+    for _, condition in pieces:
+        if len(sp.S(condition).atoms(sp.Piecewise)) > MAX_SWITCHES_IN_CONDITION:
+            raise EpicoreError(f"a condition holds more than {MAX_SWITCHES_IN_CONDITION} switches")
 
 
 def _check_constant(constant: sp.Expr) -> None:

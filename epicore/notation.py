@@ -50,7 +50,11 @@ class _Printer(LatexPrinter):
             part = self._print(factor)
             if (factor.is_Add or factor.is_Piecewise) and (bracket or len(factors) > 1):
                 part = rf"\left({part}\right)"
-            text += (r" \cdot " if part[0].isdigit() else " ") + part if text else part
+            if text:
+                # Words would run together, and digits would read as one number.
+                gap = r" \, " if r"\mathrm" in text + part else " "
+                text += r" \cdot " if part[0].isdigit() else gap
+            text += part
         return text
 
     def _print_Rational(self, expr: sp.Rational) -> str:
@@ -70,7 +74,7 @@ def _place_in_product(factor: sp.Expr) -> tuple[bool, bool, bool, bool, str]:
 def _word(word: str, upright: bool) -> str:
     if word in tex_greek_dictionary:
         return tex_greek_dictionary[word]
-    if word.lower() in greek_letters_set:
+    if word[0].lower() + word[1:] in greek_letters_set:
         return "\\" + word
     return rf"\mathrm{{{word}}}" if upright and len(word) > 1 else word
 

@@ -95,3 +95,15 @@ arithmetic = st.recursive(
 def test_precedence_is_pythons(text):
     values = {"a": 1.25, "b": 0.75}
     assert float(parse(text).subs(values)) == pytest.approx(eval(text, {}, values))
+
+
+def test_symbols_are_real():
+    assert not Model([Flow(None, "X", "abs(exp(a))")], where={"a": "2*b"}).equations["X"].has(sp.re)
+
+
+def test_switches_inside_a_condition_are_limited():
+    count = " + ".join(f"(1 if t > {k}*a else 0)" for k in range(1, 15))
+    with pytest.raises(EpicoreError, match="switches"):
+        parse(f"1 if {count} > b else 0")
+    with pytest.raises(EpicoreError, match="switches"):
+        Model([Flow(None, "X", "1 if n > b else 0")], where={"n": count})

@@ -17,6 +17,7 @@ from epicore.numeric import vectorised
         ("prop", r"\mathrm{prop}"),
         ("_x", r"\mathit{\_x}"),
         ("1 - p", "1 - p"),
+        ("beta*LAMBDA", r"\beta \, \mathrm{LAMBDA}"),
         ("0.0497", "0.0497"),
     ],
 )
