@@ -216,5 +216,5 @@ def _as_latex(value: Any) -> str | None:
         return r"$\displaystyle " + r",\quad ".join(map(latex, items)) + "$"
     if not all(isinstance(key, sp.Basic) or is_name(key) for key in value):
         return None
-    rows = r" \\ ".join(rf"{latex(key)} &: \; {latex(item)}" for key, item in value.items())
+    rows = r" \\[4pt] ".join(rf"{latex(key)} &: \; {latex(item)}" for key, item in value.items())
     return rf"$\displaystyle \begin{{aligned}} {rows} \end{{aligned}}$"

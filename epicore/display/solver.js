@@ -47,7 +47,7 @@ function factorise(a, n) {
 // h times the fastest rate, or 0 if that does not limit it.
 
 /** Dormand and Prince's explicit method of order 5. */
-function explicitStepper(slope, n) {
+function explicitStepper(slope, n, least, tolerance) {
   const nodes = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
   const weights = [
     [],
@@ -74,7 +74,7 @@ function explicitStepper(slope, n) {
     // The last two stages are at the same time, so their difference measures the Jacobian.
     let rise = 0, run = 0;
     for (let i = 0; i < n; i++) {
-      const size = Math.abs(next[i]) + FLOOR;
+      const size = Math.abs(next[i]) + least[i] / tolerance;
       rise += Math.abs(k[6][i] - k[5][i]) / size;
       run += Math.abs(next[i] - stage[i]) / size;
     }
@@ -132,10 +132,10 @@ function integrate(model, p, initial, times, tolerance, longest) {
     model.switches(t, state, p, found);
     return found.some((value, i) => !Object.is(value, held[i]));
   };
-  const steppers = [explicitStepper(slope, n), stiffStepper(slope, n)];
   // A state that starts empty has no size to be relative to, until it has begun to fill.
   const trace = 1e-16 * (Math.max(...initial.map(Math.abs)) || 1);
   const least = y.map((value) => (value === 0 ? trace * tolerance : FLOOR * tolerance));
+  const steppers = [explicitStepper(slope, n, least, tolerance), stiffStepper(slope, n)];
   const sunk = new Uint8Array(n);
   const rows = [y.slice()];
   // Time is counted from the last switch, where the steps may need to be very short.
