@@ -54,6 +54,8 @@ sphinx:
       - sphinxcontrib.bibtex
       - tools.extensions
     html_static_path: [book/_static]
+    html_use_index: false
+    html_domain_indices: false
     html_css_files: [book.css]
     html_js_files: [[book.js, {defer: defer}]]
     html_theme_options:
@@ -89,8 +91,10 @@ sphinx:
       papersize: a4paper
       extraclassoptions: openany,oneside
       fncychap: ""
+      makeindex: ""
       printindex: ""
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      pxunit: 0.55bp
       figure_align: H
       preamble: \usepackage{epicorebook}
       fvset: \fvset{fontsize=\footnotesize}

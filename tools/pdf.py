@@ -17,6 +17,7 @@ def typeset(source: Path, output: Path) -> Path:
     log = (folder / "book.log").read_text("utf-8", errors="replace")
     if result.returncode:
         errors = re.findall(r"^! .*(?:\n.*){0,8}", log, re.MULTILINE)
+        errors = errors or result.stderr.decode(errors="replace").splitlines()[-10:]
         raise SystemExit("\n".join([*errors, f"LaTeX failed: see {folder / 'book.log'}"]))
     # TeX leaves out a character that its font lacks, and carries on.
     fail_on(sorted(set(re.findall(r"^Missing character: .*", log, re.MULTILINE))))

@@ -20,21 +20,20 @@ for (const filter of document.querySelectorAll(".scorecard-filter")) {
   show("all");
 }
 
-// Typesetting changes the height of everything above a linked verdict, so go there again after it.
-addEventListener("load", async () => {
-  await window.MathJax?.startup?.promise;
-  document.querySelector(":target")?.scrollIntoView({ behavior: "instant" });
-});
-
 // A phone shows no scroll bar, so fade the edge of a formula or table that has more to the right.
-function markCutOff(box) {
+function markCutOff({ target: box }) {
   box.classList.toggle("cut-off", box.scrollWidth - box.scrollLeft - box.clientWidth > 4);
 }
-const resized = new ResizeObserver((entries) => entries.forEach(({ target }) => markCutOff(target)));
-addEventListener("load", () => {
-  const boxes = "div.math, .long-math, .pst-scrollable-table-container";
+
+addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  // Typesetting changes the height of everything above a link's target, so go there again.
+  document.querySelector(":target")?.scrollIntoView({ behavior: "instant" });
+
+  const resized = new ResizeObserver((entries) => entries.forEach(markCutOff));
+  const boxes = "div.math mjx-container, .long-math, .text_html, .pst-scrollable-table-container";
   for (const box of document.querySelectorAll(`article :is(${boxes})`)) {
     resized.observe(box);
-    box.addEventListener("scroll", () => markCutOff(box), { passive: true });
+    box.addEventListener("scroll", markCutOff, { passive: true });
   }
 });

@@ -13,8 +13,8 @@ from tools.claims import VERDICTS
 from tools.pages import pages
 
 WIDTH = 375
-PATIENCE = 120_000
-NAMES = [*(page.name for page in pages()), "search", "genindex"]
+PATIENCE = 60_000
+NAMES = [*(page.name for page in pages()), "search"]
 
 FAULTS = r"""() => {
     const all = (selector) => [...document.querySelectorAll(selector)];

@@ -41,6 +41,12 @@ def drop_folded_code(doctree: nodes.document) -> None:
             cell.clear()
 
 
+def centre_pictures(doctree: nodes.document) -> None:
+    """Put each picture in the container that epicorebook.sty centres."""
+    for image in list(doctree.findall(nodes.image)):
+        image.replace_self(nodes.container("", image.deepcopy(), classes=["picture"]))
+
+
 def label_verdicts(doctree: nodes.document) -> None:
     """Give each verdict a label, which Sphinx does not do for a container."""
     for note in list(doctree.findall(nodes.container)):
@@ -66,6 +72,7 @@ def adapt(app: Sphinx, doctree: nodes.document, name: str) -> None:
     if app.builder.format == "latex":
         drop_folded_code(doctree)
         fit_formulas(doctree)
+        centre_pictures(doctree)
         label_verdicts(doctree)
         arrange_parts(app, doctree)
 
