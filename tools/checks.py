@@ -1,15 +1,15 @@
 """Checks on a chapter's committed notebook. nbval alone passes one that drifted or never ran."""
 
-import os
 import shutil
 import subprocess
 import sys
 import tempfile
 from itertools import zip_longest
+from pathlib import Path
 
 import nbformat
 
-from .execution import CELL_SECONDS, KERNEL_ENVIRONMENT
+from .execution import CELL_SECONDS, kernel_environment
 from .pages import Page
 
 
@@ -36,7 +36,7 @@ def nbval(page: Page) -> subprocess.CompletedProcess[str]:
         return subprocess.run(
             [sys.executable, "-m", "pytest", "-q", "--maxfail=3", *options, copy],
             cwd=scratch,
-            env=os.environ | KERNEL_ENVIRONMENT | {"PYTHONUTF8": "1"},
+            env=kernel_environment(Path(scratch)) | {"PYTHONUTF8": "1"},
             capture_output=True,
             encoding="utf-8",
         )

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from pathlib import Path
 
 from nbclient import NotebookClient
@@ -17,18 +18,24 @@ from .pages import Page
 
 CELL_SECONDS = 600
 
-#: Pages run side by side, and must print the same thing however long they take.
-KERNEL_ENVIRONMENT = {
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "PYTHONHASHSEED": "0",
-    "TQDM_DISABLE": "1",
-    "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-}
+
+def kernel_environment(scratch: Path) -> dict[str, str]:
+    """Pages run side by side, and must print the same thing however long they take."""
+    return os.environ | {
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+        "PYTHONHASHSEED": "0",
+        "TQDM_DISABLE": "1",
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        # Numba's cache misses a change in a file that the compiled function imports.
+        "NUMBA_CACHE_DIR": str(scratch / ".numba"),
+    }
 
 
-def execute(page: Page, folder: Path) -> NotebookNode:
-    """Run `page` with `folder` as its working directory, and return it with its outputs."""
+def execute(page: Page, scratch: Path) -> NotebookNode:
+    """Run `page` in its folder of the tree under `scratch`, and return it with its outputs."""
+    folder = (scratch / page.name).parent
+    folder.mkdir(parents=True, exist_ok=True)
     notebook = page.read()
     started = time.monotonic()
     client = NotebookClient(
@@ -40,7 +47,7 @@ def execute(page: Page, folder: Path) -> NotebookNode:
         extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
     )
     try:
-        client.execute(cwd=str(folder), env=os.environ | KERNEL_ENVIRONMENT)
+        client.execute(cwd=str(folder), env=kernel_environment(scratch))
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         raise SystemExit(f"{page.source} failed.\n{strip_ansi(str(error))}") from None
     # The full record holds Python's patch version, which would differ from machine to machine.
@@ -49,14 +56,11 @@ def execute(page: Page, folder: Path) -> NotebookNode:
     return notebook
 
 
-def execute_all(pages: Sequence[Page], destination: Path) -> dict[Page, NotebookNode]:
-    """Run the pages side by side, each in its own folder of the tree under `destination`."""
+def execute_all(pages: Sequence[Page], scratch: Path) -> dict[Page, NotebookNode]:
+    """Run the pages side by side."""
     # On a new machine Matplotlib indexes the fonts once, and says so in the first page's output.
     subprocess.run([sys.executable, "-c", "import matplotlib.font_manager"], check=True)
     # Long pages first, so that no core is left waiting at the end.
     order = sorted(pages, key=lambda page: -page.source.stat().st_size)
-    folders = [(destination / page.name).parent for page in order]
-    for folder in folders:
-        folder.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        return dict(zip(order, pool.map(execute, order, folders), strict=True))
+        return dict(zip(order, pool.map(execute, order, repeat(scratch)), strict=True))

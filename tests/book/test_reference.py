@@ -36,7 +36,7 @@ def test_the_examples_run_from_top_to_bottom(file, tmp_path):
 
 def test_the_api_page_lists_every_public_name():
     text = (ROOT / "book/reference/api.md").read_text("utf-8")
-    listed = set(re.findall(r"^\.\. auto\w+:: epicore\.(\S+)", text, re.MULTILINE))
+    listed = set(re.findall(r"^\.\. auto\w+:: epicore\.([\w.]+)", text, re.MULTILINE))
     public = {name for name in epicore.__all__ if name not in ("papers", "verdicts")}
     public |= {f"verdicts.{name}" for name in epicore.verdicts.__all__}
     public |= {f"papers.{name}" for name in epicore.papers.__all__}

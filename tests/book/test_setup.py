@@ -67,10 +67,13 @@ def test_all_that_is_installed_for_the_book_is_at_its_pin():
         if item in seen:
             continue
         seen.add(item)
-        if name != "epicore":
+        if name == "epicore":
+            lines = PROJECT["optional-dependencies"][extra] if extra else PROJECT["dependencies"]
+        else:
+            lines = metadata.requires(name) or ()
             assert name in pins, f"{name} is not pinned: run `make lock`"
             assert metadata.version(name) in pins[name], name
-        for needed in map(Requirement, metadata.requires(name) or ()):
+        for needed in map(Requirement, lines):
             if applies(needed, extra):
                 waiting += [(canonicalize_name(needed.name), e) for e in ("", *needed.extras)]
     assert ("docutils", "") in seen
@@ -99,7 +102,9 @@ def test_the_library_works_alone_outside_the_checkout(route, tmp_path):
     if route == "wheel":
         run(*UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
         [package] = tmp_path.glob("*.whl")
-        files = (path for path in (ROOT / "epicore").rglob("*.*") if path.suffix != ".pyc")
+        files = (
+            path for path in (ROOT / "epicore").rglob("*.*") if "__pycache__" not in path.parts
+        )
         library = {path.relative_to(ROOT).as_posix() for path in files}
         packed = {name for name in zipfile.ZipFile(package).namelist() if "dist-info" not in name}
         assert packed == library
