@@ -37,10 +37,11 @@ _INDICATORS += ("subgroup", "sex", "age", "age group", "unit")
 _INDICATOR_CODES = ("indicator code", "series code", "indicator gid")
 _VALUES = ("value", "data value", "obs value")
 _NOTES = re.compile(r"\b(foot)?notes?\b|\b(annotations?|comments?|time code)\b|^(unnamed \d+|id)$")
+_END = r"(?:{0}) (?:estimate|bound|limit|ci)|(?<!=)(?:{0}|{1})$|^(?:{0}) ?[0-9]+"
 _ROLES = {
-    "lower": r"(lower|low)( (estimate|bound|limit|ci))|(lower|low|lo|lb|lcl|min)$|^lower",
-    "upper": r"(upper|high)( (estimate|bound|limit|ci))|(upper|high|hi|ub|ucl|max)$|^upper",
-    "value": r"((central|point|mid) )?estimate|(central|mid|value)$",
+    "lower": _END.format("lower|low", "lo|lb|lcl|min"),
+    "upper": _END.format("upper|high", "hi|ub|ucl|max"),
+    "value": r"(?:(?:central|point|mid) )?estimate|(?:central|mid|value)$",
 }
 
 
@@ -115,7 +116,9 @@ class Layout:
             self.rows = self.table.rows[self.start :]
             self.header = ["" if cell == "" else "value" for cell in self.header]
         self.headings = [words(cell) for cell in self.header]
-        self.country_columns = self._headed(_COUNTRIES)
+        self.country_columns = self._headed(_COUNTRIES) or self._headed(
+            ("region", "nation", "place")
+        )
         self.label_columns = self._headed(_INDICATORS)
         self.code_columns = self._headed(_INDICATOR_CODES)
         known = {*self.country_columns, *self.label_columns, *self.code_columns, self.year_column}
@@ -146,9 +149,9 @@ class Layout:
             heading = text(self.header[position])
             if not heading or _NOTES.search(self.headings[position]):
                 continue
-            label, role = split_role(heading)
             # DataBank heads a column "Name [CODE]", for a series or for a country.
             coded = re.fullmatch(r"(.+) \[(\S+)\]", heading)
+            label, role = (heading, "value") if coded else split_role(heading)
             if coded and not self.country_columns and re.fullmatch("[A-Z]{3}", coded[2]):
                 columns.append(_Column(position, "value", country=coded.groups()))
             elif self.headings[position] in _VALUES or not label:
@@ -159,7 +162,8 @@ class Layout:
         # Beside a column headed "value", other numbers are read only if they are asked for.
         asked = any(words(self.indicator or "") in map(words, c.indicator) for c in columns)
         if not asked and any(c.role == "value" and not c.indicator + c.country for c in columns):
-            kept = [c for c in columns if c.role != "value" or not c.indicator]
+            others = {c.indicator[0] for c in columns if c.role == "value" and c.indicator}
+            kept = [c for c in columns if others.isdisjoint(c.indicator)]
             return [column._replace(indicator=()) for column in kept]
         return columns
 
@@ -198,7 +202,10 @@ class Layout:
             if names and names not in countries:
                 continue
             self._check((line, row))
-            labels = [split_role(name) for name in _names(row, self.label_columns)]
+            # The World Bank gives each series a code, and a bound is a series of its own.
+            coded = not {"indicator code", "series code"}.isdisjoint(self.headings)
+            written = _names(row, self.label_columns)
+            labels = [(name, "value") if coded else split_role(name) for name in written]
             role = next((role for _, role in labels if role != "value"), None)
             label = [name for name, _ in labels if name]
             others = tuple(text(_at(row, position)) for position in self.other_columns)

@@ -12,11 +12,11 @@ from ..algebra import TIME, build
 from ..errors import EpicoreError
 from ..expressions import parse
 from .access import require
+from .sbml_conditions import manageable
 from .sbml_document import unsupported
 
 MAX_CALL_SIZE = 20_000
 MAX_STEPS = 300_000
-MAX_NESTED_SWITCHES = 5
 
 Scope = Mapping[str, sp.Basic]
 
@@ -69,38 +69,6 @@ def as_condition(node: sp.Basic) -> sp.Basic:
     return sp.Ne(node, 0) if isinstance(node, sp.Expr) else node
 
 
-def check_nested_switches(*parts: sp.Basic) -> None:
-    """SymPy writes a condition out for each combination of the switches inside it."""
-    switches = {switch for part in parts for switch in part.atoms(sp.Piecewise)}
-    if (
-        len({tuple(piece.cond for piece in switch.args) for switch in switches})
-        > MAX_NESTED_SWITCHES
-    ):
-        raise unsupported(
-            f"a condition that holds more than {MAX_NESTED_SWITCHES} piecewise values"
-        )
-
-
-def _as_staircase(terms: list[sp.Expr]) -> list[sp.Expr]:
-    """Write a long sum of steps, such as a count of lockdowns, so that it may be in a condition."""
-
-    def is_step(term: sp.Expr) -> bool:
-        two_way = isinstance(term, sp.Piecewise) and len(term.args) == 2
-        numbers = two_way and all(piece.expr.is_number for piece in term.args)
-        return numbers and isinstance(term.args[0].cond, sp.Lt | sp.Le | sp.Gt | sp.Ge)
-
-    def rounded(step: sp.Piecewise) -> sp.Expr:
-        (value, condition), (otherwise, _) = step.args
-        if isinstance(condition, sp.Le | sp.Ge):
-            value, condition, otherwise = otherwise, ~condition, value
-        # This is exactly 1 above zero and 0 elsewhere. Min and Max would do, but are slow in SymPy.
-        unit = sp.ceiling(sp.tanh(condition.gts - condition.lts) / 2)
-        return otherwise + (value - otherwise) * unit
-
-    steps, others = sp.sift(terms, is_step, binary=True)
-    return [*map(rounded, steps), *others] if len(steps) > MAX_NESTED_SWITCHES else terms
-
-
 class MathReader:
     """Converts one file's formulas, and writes out the calls of its function definitions.
 
@@ -146,10 +114,9 @@ class MathReader:
             return self._number(node, kind)
         if kind in _CONSTANTS:
             return _CONSTANTS[kind]
-        if kind == "plus":
-            return build(sp.Add, *_as_staircase(list(self._operands(node, scope, adding=True))))
-        if kind in ("times", "divide"):
-            return build(sp.Mul, *self._operands(node, scope, adding=False))
+        if kind in ("plus", "times", "divide"):
+            operands = self._operands(node, scope, adding=kind == "plus")
+            return build(sp.Add if kind == "plus" else sp.Mul, *operands)
         if kind not in (*_FUNCTIONS, *_RELATIONS, *_LOGIC, "piecewise", "function", "rateOf"):
             raise unsupported(f"the function {kind if kind != 'unknown' else node.getName()}")
         arguments = [self._convert(child, scope) for child in _children(node, kind)]
@@ -160,8 +127,7 @@ class MathReader:
         if kind == "piecewise":
             # With no "otherwise" SBML leaves the value undefined, and simulators take it as 0.
             otherwise = arguments.pop() if len(arguments) % 2 else sp.S.Zero
-            conditions = [as_condition(condition) for condition in arguments[1::2]]
-            check_nested_switches(*conditions)
+            conditions = [manageable(as_condition(condition)) for condition in arguments[1::2]]
             pieces = zip(map(as_quantity, arguments[::2]), conditions, strict=True)
             return build(sp.Piecewise, *pieces, (as_quantity(otherwise), True))
         if kind in _LOGIC:

@@ -77,6 +77,8 @@ def _node(node: sp.Basic, ids: Mapping[str, str]) -> Element:
         return parent("apply", _leaf("ci", ids[call]), *node.args)
     if isinstance(node, sp.ITE):
         return _node(node.to_nnf(simplify=False), ids)
+    if isinstance(node, sp.gamma):
+        return parent("apply", Element("factorial"), node.args[0] - 1)
     if isinstance(node, sp.Mod):
         return _node(node.rewrite(sp.floor), ids)
     if isinstance(node, sp.sign | sp.Heaviside):

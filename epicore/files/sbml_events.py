@@ -11,7 +11,8 @@ from sympy.core.relational import Relational
 
 from ..algebra import TIME, substitute
 from ..errors import EpicoreError, EpicoreWarning
-from .mathml_reader import as_condition, as_quantity, check_nested_switches
+from .mathml_reader import as_condition, as_quantity
+from .sbml_conditions import manageable
 from .sbml_document import unsupported
 from .sbml_quantities import Formulas, Quantities
 
@@ -89,11 +90,10 @@ def _firings(
         )
         if formula.has(*quantities.math.rates.values()):
             raise unsupported(f"an event ({name}) whose {part} depends on rateOf")
-        check_nested_switches(*formula.atoms(Relational))
         for symbol in sorted(formula.free_symbols & barred, key=str):
             kind = "the state" if symbol in varying else "the changing parameter"
             raise unsupported(f"an event ({name}) whose {part} depends on {kind} {symbol}")
-        return formula if part == "trigger" else as_quantity(formula)
+        return manageable(formula) if part == "trigger" else as_quantity(formula)
 
     def optional(element: Any, part: str) -> sp.Expr | None:
         present = element is not None and element.isSetMath()

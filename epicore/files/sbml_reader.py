@@ -12,8 +12,8 @@ from ..errors import EpicoreError
 from ..flows import Flow
 from ..model import Model
 from .access import FilePath, as_path
-from .mathml_reader import check_nested_switches
 from .sbml_annotation import Annotation
+from .sbml_conditions import manageable_definitions, reached
 from .sbml_document import open_sbml
 from .sbml_events import switches
 from .sbml_quantities import Formulas, Quantities, participants
@@ -55,7 +55,9 @@ def _translate(sbml: Any, root: Element) -> tuple[Model, dict[str, float], dict[
     annotation = Annotation.find(root)
     quantities = Quantities(sbml, annotation or Annotation())
     _check_not_circular(quantities.rules | quantities.laws)
-    _check_conditions(quantities.rules | quantities.laws, *quantities.rate_rules.values())
+    formulas = (*quantities.laws.values(), *quantities.rate_rules.values())
+    if annotation is None:  # A model that was written from here has been built before.
+        quantities.rules = manageable_definitions(quantities.rules, *formulas)
     states, dilution = _states(sbml, quantities)
     courses, fixed = switches(sbml, quantities, set(states), _unread(sbml, root))
     where, replaced = _definitions(sbml, quantities, set(states), courses, fixed)
@@ -71,18 +73,18 @@ def _translate(sbml: Any, root: Element) -> tuple[Model, dict[str, float], dict[
     rates = [*equations.values(), *(flow.rate for flow in flows)]
 
     # A reaction's id in a formula stands for its rate, and rateOf(x) for the equation of x.
-    used = _symbols(*where.values(), *rates, *quantities.laws.values())
+    used = reached(quantities.laws, *where.values(), *rates)
     where |= {x: substitute(law, replaced) for x, law in quantities.laws.items() if x in used}
     for x, symbol in quantities.math.rates.items():
         if x in quantities.rules or x in quantities.laws:
             raise EpicoreError(f"rateOf cannot take {x}, which a rule or a reaction defines")
         signed = (f.rate * ((f.target == x.name) - (f.source == x.name)) for f in flows)
         where[symbol] = equations.get(x, sp.Add(*signed))
-    _check_conditions(where, *rates)
 
-    # Simulations take only the parameters that the rates use, so any other is written in.
     if annotation is None:
-        spare = quantities.starts.keys() - _reached(where, *rates) - {*where, *states}
+        where = manageable_definitions(where, *rates)
+        # Simulations take only the parameters that the rates use, so any other is written in.
+        spare = quantities.starts.keys() - reached(where, *rates) - {*where, *states}
         for x, formula in where.items():
             with suppress(EpicoreError):  # An output that divides by zero harms no rate.
                 known = {name: quantities.at_start(name) for name in spare & formula.free_symbols}
@@ -129,7 +131,7 @@ def _definitions(
     """Return the model's definitions, and what replaces a symbol wherever the file uses it."""
     changing = states | courses.keys()
     derived = _derived_constants(quantities, changing)
-    fixed = _reached(derived | quantities.rules, *fixed) - quantities.rules.keys()
+    fixed = reached(derived | quantities.rules, *fixed) - quantities.rules.keys()
     references = [r for x in sbml.getListOfReactions() for r, _ in participants(x) if r.isSetId()]
     sizes = {quantities[item.getId()] for item in (*sbml.getListOfCompartments(), *references)}
     fixed |= sizes - changing - quantities.rules.keys() - derived.keys()
@@ -141,19 +143,6 @@ def _definitions(
     return where | {switching[x]: substitute(e, values) for x, e in courses.items()}, replaced
 
 
-def _symbols(*formulas: sp.Basic) -> set[sp.Symbol]:
-    return {symbol for formula in formulas for symbol in formula.free_symbols}
-
-
-def _reached(where: Formulas, *formulas: sp.Basic) -> set[sp.Symbol]:
-    """Return the symbols that the formulas use, directly or through definitions."""
-    found, new = set(), _symbols(*formulas)
-    while new:
-        found |= new
-        new = _symbols(*(where[x] for x in new if x in where)) - found
-    return found
-
-
 def _check_not_circular(definitions: Formulas) -> None:
     uses = {x: formula.free_symbols for x, formula in definitions.items()}
     try:
@@ -162,13 +151,6 @@ def _check_not_circular(definitions: Formulas) -> None:
         raise EpicoreError(
             f"its rules are circular: {' -> '.join(map(str, error.args[1]))}"
         ) from None
-
-
-def _check_conditions(where: Formulas, *rates: sp.Expr) -> None:
-    for formula in (*where.values(), *rates):
-        for condition in formula.atoms(sp.Rel):
-            inside = _reached(where, condition) & where.keys()
-            check_nested_switches(condition, *(where[x] for x in inside))
 
 
 def _derived_constants(quantities: Quantities, changing: set[sp.Symbol]) -> Formulas:

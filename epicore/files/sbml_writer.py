@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import sympy as sp
@@ -89,8 +89,9 @@ def _document(model: Model, values: dict[str, float], start: dict[str, float]) -
     note = Annotation(
         [ids[x] for x in model.infected], [], {i: n for n, i in ids.items() if i != n}
     )
-    rules = {name: _guarded(model, formula) for name, formula in model.where.items()}
-    rates = [_guarded(model, flow.rate) for flow in model.flows]
+    guard = _guard(model)
+    rules = {name: guard(formula) for name, formula in model.where.items()}
+    rates = [guard(flow.rate) for flow in model.flows]
     called = {f.func.__name__ for e in (*rules.values(), *rates) for f in e.atoms(sp.Function)}
     note.guards = {new_id(kind): kind for kind in _GUARDS if kind in called}
     ids |= {f"{kind}()": function for function, kind in note.guards.items()}
@@ -138,8 +139,8 @@ def _document(model: Model, values: dict[str, float], start: dict[str, float]) -
     return root
 
 
-def _guarded(model: Model, formula: sp.Expr) -> sp.Expr:
-    """Make 0/0 zero wherever `simulate` does, without writing out the definitions."""
+def _guard(model: Model) -> Callable[[sp.Expr], sp.Expr]:
+    """Return what makes 0/0 zero wherever `simulate` does, with the definitions left in place."""
     states = set(map(sp.Symbol, model.states))
     definitions = {sp.Symbol(name): model.expand(name) for name in model.where}
     varying = states | {name for name, value in definitions.items() if value.has(*states)}
@@ -153,8 +154,10 @@ def _guarded(model: Model, formula: sp.Expr) -> sp.Expr:
         written_out = term.xreplace(definitions).replace(share, lambda a, b: a / b)
         return sp.Function("unless_empty")(term, *sp.fraction(written_out))
 
-    result = guarded(formula, varying)
-    return result.replace(lambda e: e.is_Mul and any(map(divides_alone, e.args)), wrapped)
+    def needs_wrapping(term: sp.Basic) -> bool:
+        return term.is_Mul and any(map(divides_alone, term.args))
+
+    return lambda formula: guarded(formula, varying).replace(needs_wrapping, wrapped)
 
 
 def _in_ascii(name: str) -> str:

@@ -1,6 +1,7 @@
 """One yearly series, from a file as it was downloaded."""
 
 import math
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
@@ -74,9 +75,9 @@ def read_series(
         tables = read_tables(read_bytes(file, MAX_MEGABYTES), encoding)
         layout = _layout(tables, sheet, indicator)
         if country and not layout.countries():
-            # The country may head a column of a plain table, or be the whole table's.
+            # The country may head a column, stand under an unknown heading, or be left unsaid.
             entries = list(layout.entries([]))
-            named = [e for e in entries if words(country) in map(words, e.indicator)]
+            named = [e for e in entries if words(country) in map(words, e.indicator + e.others)]
             if not named:
                 _warn_unchecked("country", country)
             entries = named or entries
@@ -126,7 +127,9 @@ def _countries(countries: list[Names], wanted: str | None) -> list[Names]:
             raise EpicoreError(f"it has no country {quote(wanted)}. {near}")
     # A row with the same name or code is the same country: Swaziland became Eswatini mid-file.
     codes_differ = len({names[1:] for names in countries}) > 1
-    known = {words(name) for names in found[:1] for name in names[: None if codes_differ else 1]}
+    first = found[0] if found else ()
+    codes = [name for name in first[1:] if codes_differ and re.fullmatch("[A-Za-z]{3}", name)]
+    known = set(map(words, (*first[:1], *codes)))
     same = [names for names in countries if known & set(map(words, names))]
     if any(names not in same for names in found):
         choices = _listed(names[0] for names in found)
@@ -194,7 +197,11 @@ def _one_indicator(entries: list[Entry], wanted: str | None) -> list[Entry]:
         raise EpicoreError(
             f"it has {len(found)} indicators{like}. Choose with indicator= from {choices}"
         )
-    return series[found[0]] if found else []
+    chosen = series[found[0]] if found else []
+    # With no estimate beside it, a series whose name ends in "high" is not one end of an interval.
+    if found and found[0] and len({entry.role for entry in chosen}) == 1:
+        return [entry._replace(role="value") for entry in chosen]
+    return chosen
 
 
 def _frame(entries: list[Entry], decimal: str | None, layout: Layout, asked: str) -> pd.DataFrame:

@@ -5,7 +5,6 @@ import io
 import re
 import warnings
 import zipfile
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -13,7 +12,7 @@ from typing import Any
 
 from ..errors import EpicoreError
 from .access import decode, require
-from .cells import Cell
+from .cells import Cell, is_number, year
 
 MAX_MEGABYTES = 200
 
@@ -121,27 +120,23 @@ def _reader(text: str, delimiter: str) -> Any:
 
 
 def _delimiter(sample: str) -> str:
-    """Choose the delimiter that splits most lines into the same number of cells.
+    """Choose the delimiter that leaves the most years and numbers standing alone in a cell.
 
-    csv.Sniffer is misled by title rows and by decimal commas.
+    csv.Sniffer is misled by title rows, by decimal commas and by punctuation in names.
     """
 
-    def regularity(delimiter: str) -> int:
+    def score(delimiter: str) -> int:
         try:
-            rows = list(islice(_reader(sample, delimiter), 300))
+            rows = [row for row in islice(_reader(sample, delimiter), 300) if len(row) > 1]
         except csv.Error:
             return 0
-        # Only lines with a digit count, so that commas in a title or a footer do not.
-        widths = Counter(len(row) for row in rows if len(row) > 1 and re.search(r"\d", str(row)))
-        return max(widths.values(), default=0)
+        # Years count for more: the wrong delimiter can cut numbers out of 1,300,000, but no years.
+        cells = (cell for row in rows for cell in row if len(cell) < 40)
+        return sum(4 if year(cell, dates=True) else is_number(cell) for cell in cells)
 
-    scores = {delimiter: regularity(delimiter) for delimiter in "\t;|,"}
-    best = max(scores.values())
+    best = max("\t;|,", key=score)
     spaced = len(re.findall(r"(?m)^ *\d{4} +[-<>.\d]", sample))
-    if spaced > best / 2:
-        return " "
-    # Decimal commas split lines regularly too, so a comma wins only by a clear margin.
-    return next(delimiter for delimiter, score in scores.items() if score > best / 2 or not best)
+    return " " if 4 * spaced > score(best) else best if score(best) else ","
 
 
 def _rows(rows: Iterable[tuple[int, Iterable[object]]]) -> list[Row]:

@@ -83,6 +83,7 @@ def test_switches_and_functions(round_trip):
     rates = [
         "100 if 50 <= t < 51 else 0",
         "a if t < 20 or not t < 70 else 2 if t < 30 else 0",
+        " + ".join(f"(1 if t > {k} else 2)" for k in range(1, 8)),
         "min(a, t, 3) + max(a, 1/3)",
         "abs(sin(t/20)) + exp(-a*t) + log(1 + t) + sqrt(t + 1) + tanh(t) + 1/(1 + t)^2",
         "2*a*(1 + t)/(7*(a + t)) + 1e-30 + floor(a) + ceil(a)",

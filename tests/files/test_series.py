@@ -141,6 +141,11 @@ def test_the_same_data_gives_the_same_result(read, text, save):
         "Date,2020-01-31\ndate,value,population\n1990-07-01,0.5,7\n1992-07-01,1300.25,8\n",
         "year,1990,1991,1992\nvalue,0.5,…,1300.25\n",
         "sep=|\nyear|value\n1990|0.5²\n1992|1'300.25\n",
+        "year,Lower respiratory deaths\n1990,0.5\n1992,1300.25\n",
+        "year,value,size,size_lower\n1990,0.5,8,7\n1992,1300.25,8,7\n",
+        "year,Days with risk high\n1990,0.5\n1992,1300.25\n",
+        "Series Name,Series Code,1990,1992\nRating (1=low to 6=high),IQ.X,0.5,1300.25\n",
+        "Series Name,1990,1992\nHas a law (1=yes; 0=no),0.5,1300.25\n",
         "year value\n1990   0.5\n1992 1300.25\n",
         "year,value\n1990,0.5\n1992,1300.25\n1992,1300.25\n1990,\n",
     ],
@@ -234,6 +239,7 @@ def test_choosing(read, choice, value):
 def test_choosing_by_other_columns_and_sheets(read):
     releases = "year,release,value\n1990,2023,1\n1990,2026,2\n"
     assert read(releases, indicator="2026")["value"].tolist() == [2]
+    assert read("year,Staat,value\n1990,Benin,1\n1991,Togo,2\n", "togo")["value"].tolist() == [2]
     columns = "year,Benin,Togo\n1990,1,2\n"
     assert read(columns, "togo")["value"].tolist() == [2]
     assert read("year,value,population\n1990,1,2\n", indicator="population")["value"].tolist() == [
