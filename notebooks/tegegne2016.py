@@ -20,7 +20,7 @@
 # three stability theorems fail as stated. With the paper's values, the point that its simulations
 # approach is extinction. An analysis in proportions works, with a threshold of its own.
 #
-# **The count.** {glue:text}`tally`. Many of the failures share that one cause.
+# **The count.** {glue:text}`tally`. Many of the failures come from those births.
 # [How verdicts are reached](../book/verdicts.md) explains these words, and the limits of working
 # from extracted text.
 #
@@ -475,7 +475,7 @@ printed_R0 = (
     "(1/2)*(C_1*beta_1/(mu + alpha) + sqrt((C_1*beta_1/(mu + alpha))^2"
     " + 4*(C_3*beta_3/(mu + alpha))*(C_2*beta_2/(mu + gamma))))"
 )
-glue("tegegne-r0", ec.reproduction_number(general, values), display=False)
+glue("tegegne-r0", round(ec.reproduction_number(general, values), 1), display=False)
 audit.claim(
     "r0",
     "(26)",
@@ -613,8 +613,8 @@ audit.claim(
     ),
     instead=[
         positive(
-            r"Generation by generation it is true: $R_0^2 > R_{fm}^2$ when $R_{mf} \ge R_{fm}$",
-            larger_root**2 - parse("R_fm^2"),
+            r"Generation by generation it is true: $R_{fm}$ lies between the quadratic's roots",
+            -sp.Poly(quadratic, R).monic().as_expr().subs(R, parse("R_fm")),
             where={"R_mf": "R_fm + z"},
         ),
         check(
@@ -893,7 +893,7 @@ weak_numbers = {
 pd.DataFrame(weak_numbers, index=["reproduction number"]).round(2)
 
 # %% tags=["hide-input"]
-glue("tegegne-p0", ec.reproduction_number(shares, table), display=False)
+glue("tegegne-p0", round(ec.reproduction_number(shares, table), 1), display=False)
 printed_J = [
     ["-mu", 0, "-k_1", "-k_2"],
     [0, "-mu", "-k_3", 0],
@@ -1459,7 +1459,7 @@ ec.plot_trajectory(proportions, ax=axes[1], xlabel=TIME, ylabel="Share of each s
 ec.show_figure(
     figure,
     caption="Figure 6, from start (i), with the shares added below. The numbers infected fall "
-    "because the population does. Prevalence never comes down.",
+    "because the population does. Prevalence stays high.",
     alt="Above, susceptible people vanish within a few units of time, and the numbers infected "
     "peak and then decline, faster in women. Below, the infected shares rise above 0.9 and stay.",
 )
@@ -1630,7 +1630,7 @@ outcomes = {
     "agree": persists == (count_number > 1),
 }
 for name, outcome in outcomes.items():
-    glue(f"tegegne-{name}", float(outcome.mean()), display=False)
+    glue(f"tegegne-{name}", round(float(outcome.mean()), 2), display=False)
 ranked = ec.partial_rank_correlation(samples, prevalence_number).iloc[:, 0].sort_values(key=abs)
 figure, ax = plt.subplots(figsize=(6, 3.2))
 ax.barh([f"${latex(name)}$" for name in ranked.index], ranked)
