@@ -11,24 +11,28 @@ import numba
 from numba.extending import intrinsic
 from scipy.integrate import RK45
 
-from .lane_types import Table
-from .stretch import LOST, TINY
-from .system import System
-
-# The first rows of the table. After them come a block of rows for each of the next list, with one
-# row a state; then the parameters; then the modes of the thresholds.
-(
-    TIME,
-    STEP,  # The next step to try.
-    STOP,  # No step goes past this time.
-    MIDDLE,
-    TOLERANCE,
-    FLOOR,  # The absolute error allowed to a state that is zero.
+from .lane_loop import (
+    BLOCKS,
+    CROSSED,
     ERROR_SUM,
-    FRESH,  # 1 to take a step of no length, which only works out the slope and the modes.
-    DOUBT,  # 1 once a threshold is crossed, or a state that underflowed grows again.
-) = range(HEAD := 9)
-STATE, SLOPE, LOWEST, LARGEST, FADED = range(BLOCKS := 5)
+    FLOOR,
+    FRESH,
+    HEAD,
+    MIDDLE,
+    REPORT,
+    SLOPE,
+    SMALLEST,
+    STATE,
+    STEP,
+    STOP,
+    TIME,
+    TOLERANCE,
+    TRIAL,
+    WANTED,
+)
+from .lane_types import Lanes, Table
+from .stretch import TINY
+from .system import System
 
 
 @lru_cache(128)
@@ -38,7 +42,7 @@ def compile_step(system: System) -> Any:
     @intrinsic
     def step_in_place(_: Any, address: Any) -> Any:
         def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            _step(system, Table(builder, arguments[0]))
+            _Step(system, Table(builder, arguments[0])).write()
             return context.get_dummy_value()
 
         return numba.void(address), write
@@ -46,75 +50,99 @@ def compile_step(system: System) -> Any:
     return numba.cfunc(numba.void(numba.uintp))(lambda address: step_in_place(address))
 
 
-def _step(system: System, table: Table) -> None:
-    functions, n = table.functions(), len(system.states)
-    where, absolute, sqrt, least, most = (functions[f] for f in ("where", "abs", "sqrt", "min", "max"))
-    rates, levels = (system.compile(rows, functions) for rows in (system.rates, system.levels))
+class _Step:
+    """The arithmetic of a step. Running it on a `Table` writes it as machine instructions."""
 
-    def row(block: int, state: int) -> int:
-        return HEAD + block * n + state
+    def __init__(self, system: System, table: Table) -> None:
+        self.system, self.table, self.functions = system, table, table.functions()
+        self.states = range(len(system.states))
+        self.rates = system.compile(system.rates, self.functions)
+        self.levels = system.compile(system.levels, self.functions)
+        self.first_mode = self.row(BLOCKS, len(system.parameters))
 
-    t, proposed, stop, middle = table[TIME], table[STEP], table[STOP], table[MIDDLE]
-    fresh = table[FRESH] > 0
-    y, first = ([table[row(block, i)] for i in range(n)] for block in (STATE, SLOPE))
-    p = [table[row(BLOCKS, i)] for i in range(len(system.parameters))]
-    mode_rows = [row(BLOCKS, len(p) + k) for k in range(len(system.modes))]
+    def row(self, block: int, index: int) -> int:
+        return HEAD + block * len(self.states) + index
 
-    def modes_at(time: Any, state: list[Any]) -> list[Any]:
-        modes: list[Any] = [table.lift(0.0)] * len(mode_rows)
-        for k, is_floor in enumerate(system.is_floor):
-            level = levels(time, middle, state, p, modes)[k]
-            sign = where(level > 0, 1.0, where(level < 0, -1.0, 0.0))
-            modes[k] = functions["floor"](level) if is_floor else sign
+    def write(self) -> None:
+        table, where = self.table, self.table.where
+        t, proposed, stop, fresh = table[TIME], table[STEP], table[STOP], table[FRESH] > 0
+        arrives = t + 1.05 * proposed >= stop
+        h = where(fresh, 0.0, where(arrives, stop - t, proposed))
+        crossed = self.stages(t, h, fresh)
+        error = h * self.error()
+        accepted = (error <= 1) | fresh
+        moved = accepted & (fresh ^ True)
+
+        # The usual power is -1/5, but -3/16 needs only square roots, which are vector instructions.
+        sqrt = self.functions["sqrt"]
+        growth = table.min(table.max(0.9 / sqrt(sqrt(sqrt(sqrt(error)))) ** 3, 0.1), 10.0)
+        # A step that was cut short by a stop says little about the next one.
+        following = where(arrives & (growth > 1), table.max(h * growth, proposed), h * growth)
+        table[STEP] = where(fresh, proposed, following)
+        table[TIME] = where(moved, where(arrives, stop, t + h), t)
+        table[ERROR_SUM] += where(moved, error * table[TOLERANCE], 0.0)
+        table[CROSSED] = where(moved & crossed, 1.0, 0.0)
+        table[FRESH] = 0.0
+
+        part = (table[WANTED] - t) / h
+        weights = {j: h * _polynomial(terms, part) for j, terms in enumerate(RK45.P) if terms.any()}
+        for i in self.states:
+            table[self.row(REPORT, i)] = self.advanced(i, weights)
+            for old, new in ((STATE, TRIAL), (SLOPE, SLOPE + 6)):
+                values = table[self.row(new, i)], table[self.row(old, i)]
+                table[self.row(old, i)] = where(accepted, *values)
+
+    def stages(self, t: Lanes, h: Lanes, fresh: Lanes) -> Lanes:
+        """Fill in the slopes and the trial states, and tell whether any mode changed on the way."""
+        table, crossed = self.table, self.table.lift(False)
+        tableau = [*zip(RK45.C[1:], RK45.A[1:], strict=True), (1.0, RK45.B)]
+        for stage, (part, row) in enumerate(tableau, 1):
+            weights = {j: h * weight for j, weight in enumerate(row) if weight}
+            y = [self.advanced(i, weights) for i in self.states]
+            p = [table[self.row(BLOCKS, i)] for i in range(len(self.system.parameters))]
+            arguments = (t + part * h, table[MIDDLE], y, p)
+            modes = self.modes(arguments)
+            for k, mode in enumerate(modes, self.first_mode):
+                crossed |= mode != table[k]
+                table[k] = table.where(fresh, mode, table[k])
+            for i, rate in enumerate(self.rates(*arguments, modes)):
+                table[self.row(SLOPE + stage, i)] = rate
+                if stage == len(tableau):
+                    table[self.row(TRIAL, i)] = y[i]
+            table.forget()
+        return crossed
+
+    def modes(self, arguments: tuple[Any, ...]) -> list[Lanes]:
+        table = self.table
+        modes = [table.lift(0.0)] * len(self.system.modes)
+        for k, is_floor in enumerate(self.system.is_floor):
+            level = self.levels(*arguments, modes)[k]
+            sign = table.where(level > 0, 1.0, table.where(level < 0, -1.0, 0.0))
+            modes[k] = self.functions["floor"](level) if is_floor else sign
         return modes
 
-    arrives = t + 1.05 * proposed >= stop
-    h = where(fresh, 0.0, where(arrives, stop - t, proposed))
-    slopes, crossed = [first], table.lift(False)
-    for share, weights in [*zip(RK45.C[1:], RK45.A[1:], strict=True), (1.0, RK45.B)]:
-        stage = [y[i] + h * _combined(weights, slopes, i) for i in range(n)]
-        modes = modes_at(t + share * h, stage)
-        for mode, mode_row in zip(modes, mode_rows, strict=True):
-            crossed |= mode != table[mode_row]
-        slopes.append([table.lift(x) for x in rates(t + share * h, middle, stage, p, modes)])
+    def error(self) -> Lanes:
+        """Return the largest estimated error, for a step of 1, as a share of what is allowed."""
+        table, size = self.table, self.functions["abs"]
+        worst, total, smallest = (table.lift(x) for x in (0.0, 0.0, 1.0))
+        for i in self.states:
+            old, new = table[self.row(STATE, i)], table[self.row(TRIAL, i)]
+            allowed = table[TOLERANCE] * table.max(size(old), size(new))
+            allowed += table.where(old == 0, table[FLOOR], TINY)
+            estimate = sum(w * table[self.row(SLOPE + j, i)] for j, w in enumerate(RK45.E) if w)
+            worst = table.max(worst, size(estimate) / allowed)
+            total += estimate + new
+            smallest = table.min(smallest, table.where(new == 0, 1.0, new))
+        table[SMALLEST] = smallest
+        table.forget()
+        # Taking a maximum may drop a NaN, and an infinite state allows any error. A sum keeps both.
+        return worst + 0.0 * total
 
-    tolerance, errors = table[TOLERANCE], []
-    for i in range(n):
-        allowed = tolerance * most(absolute(y[i]), absolute(stage[i]))
-        allowed += where(y[i] == 0, table[FLOOR], TINY)
-        errors.append(absolute(_combined(RK45.E, slopes, i)) / allowed)
-    # Taking a maximum may drop a NaN, and an infinite state allows any error. A sum keeps both.
-    error = h * reduce(most, errors) + 0.0 * sum(errors + stage)
-    accepted = (error <= 1) | fresh
-
-    doubt = accepted & crossed & (fresh ^ True)
-    for i in range(n):
-        new = where(accepted, stage[i], y[i])
-        size, faded = absolute(new), table[row(FADED, i)]
-        # A state that fades out of range is kept just alive, to show whether it would come back.
-        fades = (size < TINY) & (size < absolute(y[i])) & (absolute(y[i]) < LOST)
-        doubt |= (faded > 0) & (size > LOST)
-        table[row(STATE, i)] = where(fades, TINY, new)
-        table[row(FADED, i)] = where(fades, 1.0, faded)
-        table[row(SLOPE, i)] = where(accepted, slopes[-1][i], first[i])
-        table[row(LOWEST, i)] = least(table[row(LOWEST, i)], new)
-        table[row(LARGEST, i)] = most(table[row(LARGEST, i)], size)
-    for mode, mode_row in zip(modes, mode_rows, strict=True):
-        table[mode_row] = where(fresh, mode, table[mode_row])
-
-    # The usual power is -1/5. That of -3/16 needs only square roots, which are vector instructions.
-    root = sqrt(sqrt(sqrt(sqrt(error))))
-    growth = least(most(0.9 / root**3, 0.1), 10.0)
-    # A step that was cut short by a stop says little about the next one.
-    following = where(arrives & (growth > 1), most(h * growth, proposed), h * growth)
-    moved = accepted & (fresh ^ True)
-    table[STEP] = where(fresh, proposed, following)
-    table[TIME] = where(moved, where(arrives, stop, t + h), t)
-    table[ERROR_SUM] += where(moved, error * tolerance, 0.0)
-    table[DOUBT] = where(doubt, 1.0, table[DOUBT])
-    table[FRESH] = 0.0
+    def advanced(self, state: int, weights: dict[int, Lanes]) -> Lanes:
+        terms = (weight * self.table[self.row(SLOPE + j, state)] for j, weight in weights.items())
+        return sum(terms, self.table[self.row(STATE, state)])
 
 
-def _combined(weights: Any, slopes: list[list[Any]], state: int) -> Any:
-    terms = [float(w) * slope[state] for w, slope in zip(weights, slopes, strict=False) if w]
-    return sum(terms[1:], terms[0])
+def _polynomial(terms: Any, x: Lanes) -> Lanes:
+    """Return ``terms[0]*x + terms[1]*x**2 + ...``."""
+    return reduce(lambda total, term: (total + term) * x, terms[::-1], x.lift(0.0))

@@ -14,8 +14,7 @@ from llvmlite import ir
 from numba.core.cgutils import get_or_insert_function
 
 from .codegen import ARRAYS
-
-LANES = 8
+from .lane_loop import LANES
 
 _DOUBLE = ir.DoubleType()
 _VECTOR = ir.VectorType(_DOUBLE, LANES)
@@ -91,17 +90,26 @@ class Table:
             "abs": self._at_once("fabs"),
             "sqrt": self._at_once("sqrt"),
             "floor": self._at_once("floor"),
-            "where": self._where,
-            # A NaN in the second argument is passed on.
-            "min": lambda a, b: self._where(a < b, a, b),
-            "max": lambda a, b: self._where(a > b, a, b),
+            **{"where": self.where, "min": self.min, "max": self.max},
         }
+
+    def where(self, *arguments: Any) -> Lanes:
+        return Lanes(self.builder, self.builder.select(*(self.lift(x).value for x in arguments)))
+
+    def min(self, a: Any, b: Any) -> Lanes:
+        """Return the smaller, or `b` if either is NaN."""
+        return self.where(a < b, a, b)
+
+    def max(self, a: Any, b: Any) -> Lanes:
+        """Return the larger, or `b` if either is NaN."""
+        return self.where(a > b, a, b)
+
+    def forget(self) -> None:
+        """Have later rows read afresh. Held in registers, they would only be spilt and reloaded."""
+        self.builder.asm(ir.FunctionType(ir.VoidType(), []), "", "~{memory}", [], side_effect=True)
 
     def _address(self, row: int) -> ir.Value:
         return self.builder.gep(self.rows, [ir.IntType(64)(row)])
-
-    def _where(self, *arguments: Any) -> Lanes:
-        return Lanes(self.builder, self.builder.select(*(self.lift(x).value for x in arguments)))
 
     def _call(self, name: str, values: list[ir.Value]) -> ir.Value:
         kind = ir.FunctionType(values[0].type, [value.type for value in values])

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from .regimes import Regime
 from .stepwise import walk
 from .stretch import LOST, TINY, Stretch, leap
 from .system import System
-from .regimes import Regime
 
 # LSODA bounds the error of one step. The errors of a run add up, and an epidemic amplifies them.
 _STEP_SHARE = 1e-5
@@ -34,15 +35,16 @@ def solve(
     cuts = system.switches.between(times[0], times[-1], parameters)
     # Extra times cost little, and show troughs and negative values between the user's own.
     grid = np.unique(np.concatenate([times, cuts, np.linspace(times[0], times[-1], 65)]))
+    asked = np.searchsorted(grid, times)
+    run = partial(_across, system, parameters, y, grid, cuts, asked)
     tolerance = max(rtol * _STEP_SHARE, _FINEST)
     notes = []
     with np.errstate(all="ignore"):
-        rows, steps = _across(system, parameters, y, grid, cuts, tolerance)
-        if steps > _LONG_RUN and tolerance > 2 * _FINEST:
-            coarse, finer = rows, max(tolerance / 10, _FINEST)
-            rows, _ = _across(system, parameters, y, grid, cuts, finer)
-            error = np.abs(rows - coarse).max(axis=0)
-            if (doubtful := error > rtol * np.abs(rows).max(axis=0) + 1e-15 * rows.max()).any():
+        rows, steps = run(tolerance)
+        # A long run is checked against a coarser one and, if they differ, against a finer one.
+        if steps > _LONG_RUN and _differ(rows, run(10 * tolerance)[0], 3 * rtol).any():
+            coarse, (rows, _) = rows, run(tolerance / 10 if tolerance > _FINEST else tolerance / 2)
+            if (doubtful := _differ(rows, coarse, 3 * rtol)).any():
                 notes.append(
                     f"The error in {_listed(system, doubtful)} may exceed rtol: the run is long "
                     "and amplifies small errors, as chaos does."
@@ -56,7 +58,7 @@ def solve(
             f"{_listed(system, negative)} fell below zero, by t = {when:.6g}. If that counts "
             "people, an outflow goes on when nobody is left."
         )
-    return Run(rows[np.searchsorted(grid, times)], notes)
+    return Run(rows[asked], notes)
 
 
 def driven_negative(start: np.ndarray, lowest: np.ndarray, size: np.ndarray) -> np.ndarray:
@@ -65,16 +67,25 @@ def driven_negative(start: np.ndarray, lowest: np.ndarray, size: np.ndarray) -> 
     return (start >= 0) & (lowest < -rounding)
 
 
+def _differ(rows: np.ndarray, others: np.ndarray, rtol: float) -> np.ndarray:
+    """Tell which states differ by more than `rtol` of their largest size."""
+    size = np.abs(rows).max(axis=0)
+    return np.abs(rows - others).max(axis=0) > rtol * size + 1e-14 * size.max()
+
+
 def _across(
     system: System,
     parameters: Sequence[float],
     y: np.ndarray,
     grid: np.ndarray,
     cuts: np.ndarray,
+    asked: np.ndarray,
     tolerance: float,
 ) -> tuple[np.ndarray, int]:
     rows, steps, size = np.empty((len(grid), len(y))), 0, 0.0
     rows[0] = y
+    reported = np.zeros(len(grid), bool)
+    reported[asked] = True
     for first, last in pairwise(np.searchsorted(grid, cuts)):
         y = rows[first]
         sizes = np.abs(y[np.abs(y) >= LOST])
@@ -82,18 +93,24 @@ def _across(
         floor = max(1e-20 * sizes.min(), TINY) if sizes.size else 1e-30
         start, end = float(grid[first]), float(grid[last])
         stretch = Stretch(system, parameters, start, end, tolerance, floor, size or 1.0)
-        rows[first + 1 : last + 1], taken = _cross(stretch, y, grid[first + 1 : last + 1])
+        ahead = slice(first + 1, last + 1)
+        rows[ahead], taken = _cross(stretch, y, grid[ahead], reported[ahead])
         steps += max(taken - 100, 0)  # Starting takes many steps, too short to add any error.
     return rows, steps
 
 
-def _cross(stretch: Stretch, y: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, int]:
+def _cross(
+    stretch: Stretch, y: np.ndarray, times: np.ndarray, reported: np.ndarray
+) -> tuple[np.ndarray, int]:
     """Cross a stretch, again with a lower floor if a state that began at zero came near it."""
     for is_last_guess in (False, True, True):
         quick = None if stretch.system.modes else leap(stretch, y, times)
         rows, steps = quick or walk(stretch, y, times)
         sizes = np.abs(rows[:, np.abs(y) < LOST])
-        smallest = sizes[sizes >= LOST].min(initial=np.inf)
+        # On its first way up a state is only being filled, and early errors are soon swamped.
+        matters = reported[:, None] | (sizes < np.maximum.accumulate(sizes))
+        matters[-1] = True
+        smallest = sizes[matters & (sizes >= LOST)].min(initial=np.inf)
         if stretch.floor <= max(100 * stretch.tolerance * smallest, TINY):
             break
         floor = TINY if is_last_guess else max(1e-6 * stretch.tolerance * smallest, TINY)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.integrate import LSODA
 
 from ..errors import EpicoreError
-from .stretch import LOST, Stretch
 from .regimes import Regime
+from .stretch import LOST, Stretch
 
 MAX_STEPS = 500_000
 MAX_CROSSINGS = 5_000

@@ -96,7 +96,7 @@ def leap(stretch: Stretch, y: np.ndarray, times: np.ndarray) -> tuple[np.ndarray
                 atol=absolute,
                 h0=stretch.first_step(start, y, slope(start, y), absolute),
                 tcrit=elapsed[-1:],
-                mxstep=10_000,
+                mxstep=20_000,
                 full_output=True,
             )
         except EpicoreError:

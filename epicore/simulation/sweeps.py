@@ -23,7 +23,7 @@ from .system import compiled
 
 # Fewer members than this are solved one by one in less time than compiling takes.
 _WORTH_COMPILING = 64
-_BATCH = 512
+_BATCH = 1024
 _PROGRESS_DELAY = 2.0
 _KEEP = ("all", "final", "peak")
 
@@ -140,7 +140,7 @@ class _Sweep:
 
     def inputs(self, batch: slice) -> tuple[np.ndarray, np.ndarray]:
         """Return the parameters and the initial states of some members, a row each."""
-        table = np.stack([column[batch] for column in self.columns], axis=1, dtype=float)
+        table = np.array([column[batch] for column in self.columns], float).T
         split = len(self.system.parameters)
         return table[:, :split].copy(), table[:, split:].copy()
 
@@ -162,25 +162,25 @@ class _Sweep:
         if not (worthwhile and _has_numba()):
             yield 0, range(count)
             return
-        from . import lanes
+        from .lanes import LaneSolver, Outcome
 
-        cancelled = np.zeros(1, bool)
-        run = lanes.solver(self.system, self.times, self.rtol, self.keep == "peak", cancelled)
-        threads = threads or lanes.threads()
+        lanes = LaneSolver(self.system, self.times, self.rtol, self.keep == "peak")
+        threads = threads or lanes.threads
         size = min(_BATCH, -(-count // threads))
-        pending: deque[tuple[int, Future[lanes.Outcome]]] = deque()
+        pending: deque[tuple[int, Future[Outcome]]] = deque()
         with ThreadPoolExecutor(threads) as pool:
             try:
                 for first in range(0, count, size):
                     batch = slice(first, first + size)
                     p, y = self.inputs(batch)
-                    pending.append((first, pool.submit(run, p, y, *self.cuts(p), self.out[batch])))
+                    job = pool.submit(lanes.solve, p, y, *self.cuts(p), self.out[batch])
+                    pending.append((first, job))
                     # A short queue keeps every core busy, and memory flat.
                     while pending and (len(pending) > 4 * threads or batch.stop >= count):
                         start, future = pending.popleft()
                         yield self.note(start, *future.result())
             finally:
-                cancelled[0] = True
+                lanes.cancel()
 
     def cuts(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the members' switch times, joined, and where each member's begin and end."""
@@ -198,9 +198,9 @@ class _Sweep:
         return np.concatenate(found), np.repeat(spans, len(parameters) if shared else 1, axis=0)
 
     def note(self, first: int, solved: np.ndarray, negative: np.ndarray) -> tuple[int, list[int]]:
-        for member, state in zip(*np.nonzero(negative), strict=True):
-            note = sys.intern(f"{self.system.names[state]} fell below zero.")
-            self.doubts.setdefault(first + int(member), note)
+        notes = [f"{name} fell below zero." for name in self.system.names]
+        for member, state in zip(*np.nonzero(negative), strict=True) if negative.any() else ():
+            self.doubts.setdefault(first + int(member), notes[state])
         return int(solved.sum()), (first + np.flatnonzero(~solved)).tolist()
 
 
