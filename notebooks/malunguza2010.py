@@ -1568,7 +1568,7 @@ added
 
 # %% tags=["hide-input"]
 (break_even,) = sp.solve(added, "theta")
-glue("break-even", float(break_even.subs("R_01", derived["R_01"])), display=False)
+glue("break-even", round(float(break_even.subs("R_01", derived["R_01"])), 2), display=False)
 incidence = sp.lambdify(
     [states, sp.symbols(treatment.parameters)], sum(treatment.new_infections.values()), cse=True
 )
@@ -1702,9 +1702,9 @@ ec.show_figure(
 )
 
 # %% [markdown]
-# Treatment leads to more new infections in {glue:text}`more:.0%` of the samples. That share is
-# {glue:text}`more-if-high:.1%` where $\theta > 0.8$, which describes drugs that barely work, and
-# {glue:text}`more-if-low:.1%` where $\theta < 0.2$. So the warning rests on the one number that
+# Treatment leads to more new infections in {glue:text}`more:.1%` of the samples. That share is
+# {glue:text}`more-if-high:.0%` where $\theta > 0.8$, which describes drugs that barely work, and
+# {glue:text}`more-if-low:.0%` where $\theta < 0.2$. So the warning rests on the one number that
 # effective treatment brings close to zero. These shares describe the ranges that we sampled, and no
 # real population.
 #
