@@ -139,6 +139,10 @@ class _Printer(StrPrinter):
             raise EpicoreError(f"The function {name} cannot be simulated")
         return f"{name.lower()}({self._print(expr.args[0])})"
 
+    def _print_re(self, expr: sp.re) -> str:
+        # It comes back whenever SymPy rebuilds an abs.
+        return f"({self._print(expr.args[0])})"
+
     def _print_LatticeOp(self, expr: sp.Expr) -> str:
         name = type(expr).__name__.lower()
         return reduce(lambda a, b: f"{name}({a}, {b})", map(self._print, expr.args))

@@ -71,9 +71,8 @@ def _passes(low: Any, high: Any, point: float, period: float) -> Any:
 
 
 def _power(base: Bounds, exponent: Bounds) -> Bounds:
-    low, high = base
     whole = (exponent[0] == exponent[1]) & (exponent[0] % 1 == 0)
-    low, high = (np.where(whole, x, np.maximum(x, 0)) for x in (low, high))
+    low, high = (np.where(whole, x, np.maximum(x, 0)) for x in base)
     least, most = _hull(*(x**y for x in (low, high) for y in exponent))
     through_zero = (low <= 0) & (high >= 0) & (low != high)
     pole = through_zero & (exponent[0] < 0)

@@ -34,7 +34,7 @@ STATE, REPORT, TRIAL, SLOPE = range(4)
 BLOCKS = SLOPE + 7
 
 # At about this many steps a stiff member is cheaper in the single-run solver.
-_MAX_STEPS = 50_000
+_MAX_STEPS = 120_000
 _STEPS_PER_STOP = 50
 
 

@@ -47,7 +47,8 @@ def compile_step(system: System) -> Any:
 
         return numba.void(address), write
 
-    return numba.cfunc(numba.void(numba.uintp))(lambda address: step_in_place(address))
+    call: Any = step_in_place
+    return numba.cfunc(numba.void(numba.uintp))(lambda address: call(address))
 
 
 class _Step:

@@ -18,6 +18,11 @@ _STEP_SHARE = 0.1
 _ERROR_BUDGET = 9.0
 
 
+def threads() -> int:
+    """Return the number of cores, or NUMBA_NUM_THREADS if that is set."""
+    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
 class Outcome(NamedTuple):
     """For each member, whether it was solved, and which of its states were driven negative."""
 
@@ -27,9 +32,6 @@ class Outcome(NamedTuple):
 
 class LaneSolver:
     """Solves batches, from any number of threads, until it is cancelled."""
-
-    #: The number of cores, or NUMBA_NUM_THREADS if that is set.
-    threads: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
 
     def __init__(self, system: System, times: np.ndarray, rtol: float, peak: bool) -> None:
         self.step, self.times, self.peak = compile_step(system), times, peak

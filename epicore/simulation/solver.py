@@ -49,7 +49,7 @@ def solve(
                     f"The error in {_listed(system, doubtful)} may exceed rtol: the run is long "
                     "and amplifies small errors, as chaos does."
                 )
-        notes += _underflow(system, parameters, grid, rows)
+        notes = _underflow(system, parameters, grid, rows) or notes
     rows[1:][np.abs(rows[1:]) < LOST] = 0.0
     negative = driven_negative(y, rows.min(axis=0), np.abs(rows).max(axis=0))
     if negative.any():

@@ -4,8 +4,8 @@ import numbers
 import sys
 import warnings
 from collections import deque
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Generator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from typing import Any, Literal
 
@@ -155,7 +155,7 @@ class _Sweep:
         if notes:
             self.doubts[member] = " ".join(notes)
 
-    def in_lanes(self, threads: int | None) -> Iterator[tuple[int, Any]]:
+    def in_lanes(self, threads: int | None) -> Generator[tuple[int, Any], None, None]:
         """Yield, batch by batch, how many members the lanes solved and which they left."""
         count = len(self.out)
         worthwhile = count >= _WORTH_COMPILING and self.times[0] < self.times[-1]
@@ -163,9 +163,10 @@ class _Sweep:
             yield 0, range(count)
             return
         from .lanes import LaneSolver, Outcome
+        from .lanes import threads as all_threads
 
         lanes = LaneSolver(self.system, self.times, self.rtol, self.keep == "peak")
-        threads = threads or lanes.threads
+        threads = threads or all_threads()
         size = min(_BATCH, -(-count // threads))
         pending: deque[tuple[int, Future[Outcome]]] = deque()
         with ThreadPoolExecutor(threads) as pool:
@@ -178,6 +179,8 @@ class _Sweep:
                     # A short queue keeps every core busy, and memory flat.
                     while pending and (len(pending) > 4 * threads or batch.stop >= count):
                         start, future = pending.popleft()
+                        while wait([future], timeout=0.1).not_done:
+                            pass  # On Windows, an endless wait cannot be interrupted.
                         yield self.note(start, *future.result())
             finally:
                 lanes.cancel()

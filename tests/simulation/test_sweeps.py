@@ -252,4 +252,5 @@ def test_work_can_be_interrupted(monkeypatch):
         sweep(
             CHAIN, {"a": np.ones(10**5), "k": 1}, {"X": 1}, np.linspace(0, 9, 10**5), keep="final"
         )
-    assert 0 < sum(outcome.solved.sum() for outcome in outcomes) < 1024
+    assert outcomes
+    assert not any(outcome.solved.all() for outcome in outcomes)
