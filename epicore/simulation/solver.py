@@ -123,9 +123,10 @@ def _underflow(
 ) -> list[str]:
     """Note states that fell out of floating-point range and would have grown again."""
     tiny = np.abs(rows) < LOST
-    # A state that runs out in a finite time is truly zero. One that underflows fades first.
-    faded = np.logical_or.accumulate((rows != 0) & (np.abs(rows) < 1e-100), axis=0)
-    lost = tiny & faded & np.logical_or.accumulate(~tiny, axis=0)
+    lost = tiny & np.logical_or.accumulate(~tiny, axis=0)
+    if system.modes:
+        # A state that runs out at a threshold is truly zero. One that underflows fades first.
+        lost &= np.logical_or.accumulate((rows != 0) & (np.abs(rows) < 1e-100), axis=0)
     moments = np.flatnonzero(lost.any(axis=1))
     for index in moments[:: -max(len(moments) // 16, 1)]:
         t, y, which = grid[index], np.where(tiny[index], 0.0, rows[index]), lost[index]

@@ -85,6 +85,13 @@ def leap(stretch: Stretch, y: np.ndarray, times: np.ndarray) -> tuple[np.ndarray
     absolute = stretch.absolute_tolerance(y)
     # Time is counted from the start of the stretch, where floating point is finest.
     elapsed = np.append(0.0, times - start)
+
+    def jacobian(y: np.ndarray, s: float) -> np.ndarray:
+        # LSODA's own differences underflow once a state has died out, and give NaN.
+        nudges = 1e-8 * (np.abs(y) + absolute / stretch.tolerance)
+        slopes = np.array([slope(start + s, x) for x in (y, *(y + np.diag(nudges)))])
+        return (slopes[1:] - slopes[0]).T / nudges
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ODEintWarning)
         try:
@@ -92,6 +99,7 @@ def leap(stretch: Stretch, y: np.ndarray, times: np.ndarray) -> tuple[np.ndarray
                 lambda y, s: slope(start + s, y),
                 y,
                 elapsed,
+                Dfun=jacobian,
                 rtol=stretch.tolerance,
                 atol=absolute,
                 h0=stretch.first_step(start, y, slope(start, y), absolute),

@@ -97,6 +97,14 @@ def test_a_state_that_dies_out_for_good_is_zero():
     assert_allclose(frame.iloc[-1], [0, math.exp(-100) / 0.999], rtol=1e-6)
 
 
+def test_a_stiff_run_goes_on_after_the_infected_have_died_out(monkeypatch):
+    monkeypatch.delattr("epicore.simulation.solver.walk")  # The slow way is not needed.
+    table = dict(jiwo2009.table_4_1, pi=1e4, rho=0.5, d=0.1, c_m=1, c_f=1)
+    table |= dict(beta_mf=0.045, beta_fm=0.045)
+    frame = simulate(jiwo2009.basic, table, jiwo2009.initial, [0, 50_000])
+    assert_allclose(frame.iloc[-1], [250_000, 0, 0, 250_000, 0, 0], rtol=1e-6)
+
+
 def test_a_dying_population_keeps_its_proportions():
     frame = run(
         {"S": "-5*S - S*I/(S + I)", "I": "S*I/(S + I) - 5*I"}, {"S": 1, "I": 1e-40}, [0, 92]
