@@ -17,11 +17,17 @@ from nbformat import NotebookNode
 from .pages import Page
 
 CELL_SECONDS = 600
+_SEED = '__import__("sympy").core.random.seed(0)'
 
 
 def kernel_environment(scratch: Path) -> dict[str, str]:
     """Pages run side by side, and must print the same thing however long they take."""
+    # SymPy factors at random points, and an unlucky choice takes minutes instead of a second.
+    startup = scratch / ".ipython/profile_default/startup"
+    startup.mkdir(parents=True, exist_ok=True)
+    (startup / "seed.py").write_text(_SEED)
     return os.environ | {
+        "IPYTHONDIR": str(scratch / ".ipython"),
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
         "PYTHONHASHSEED": "0",
@@ -32,7 +38,7 @@ def kernel_environment(scratch: Path) -> dict[str, str]:
     }
 
 
-def execute(page: Page, scratch: Path) -> NotebookNode:
+def execute(page: Page, scratch: Path, environment: dict[str, str]) -> NotebookNode:
     """Run `page` in its folder of the tree under `scratch`, and return it with its outputs."""
     folder = (scratch / page.name).parent
     folder.mkdir(parents=True, exist_ok=True)
@@ -47,7 +53,7 @@ def execute(page: Page, scratch: Path) -> NotebookNode:
         extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
     )
     try:
-        client.execute(cwd=str(folder), env=kernel_environment(scratch))
+        client.execute(cwd=str(folder), env=environment)
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         raise SystemExit(f"{page.source} failed.\n{strip_ansi(str(error))}") from None
     # The full record holds Python's patch version, which would differ from machine to machine.
@@ -63,4 +69,5 @@ def execute_all(pages: Sequence[Page], scratch: Path) -> dict[Page, NotebookNode
     # Long pages first, so that no core is left waiting at the end.
     order = sorted(pages, key=lambda page: -page.source.stat().st_size)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        return dict(zip(order, pool.map(execute, order, repeat(scratch)), strict=True))
+        executed = pool.map(execute, order, repeat(scratch), repeat(kernel_environment(scratch)))
+        return dict(zip(order, executed, strict=True))

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from tools.checks import drifted_cells, nbval, ran_in_order
-from tools.execution import execute
+from tools.execution import execute_all
 from tools.pages import ROOT, Page, chapters, pages
 
 each_chapter = pytest.mark.parametrize("page", chapters(), ids=lambda page: page.source.stem)
@@ -41,14 +41,17 @@ def test_the_checks_catch_what_they_are_for(tmp_path):
     page.source.parent.mkdir()
     stored, table = page.source.with_suffix(".ipynb"), tmp_path / "table.txt"
     table.write_text("0.200")
-    page.source.write_text(f"# %%\nprint(1 / float(open({str(table)!r}).read()))\n")
+    seeded = "from sympy.core.random import random\nrandom()"
+    page.source.write_text(f"# %%\nprint(1 / float(open({str(table)!r}).read()))\n{seeded}\n")
 
     nbformat.write(page.read(), stored)
     assert not ran_in_order(page)
 
-    nbformat.write(execute(page, tmp_path), stored)
+    nbformat.write(execute_all([page], tmp_path)[page], stored)
     assert ran_in_order(page) and drifted_cells(page) == []
-    assert nbformat.writes(execute(page, tmp_path)) == stored.read_text().strip()
+    assert nbformat.writes(execute_all([page], tmp_path)[page]) == stored.read_text().strip()
+
+    assert nbval(page).returncode == 0
 
     table.write_text("0.202")
     result = nbval(page)
