@@ -157,7 +157,7 @@ audit.claim(
     instead=check(
         "In a year, 100 treated men infect women if $c_m^* = 0$, and none if $c_f^* = 0$",
         women_infected["c_m_star"] > 1 and women_infected["c_f_star"] == 0,
-        women_infected,
+        {f"women with HIV if ${latex(name)} = 0$": n for name, n in women_infected.items()},
     ),
     if_false="The equations use them the other way round. This changes none of the experiments, "
     "but it changes what Cases II and III mean.",
@@ -458,8 +458,9 @@ audit.claim(
 # %% tags=["hide-input"]
 def judge_threshold(id, where, J, rate, who):
     (critical,) = sp.solve(J.det(), rate)
-    # Above the threshold by z. This fixes c_m, and leaves every other symbol free.
-    above = named | {"c_m": f"b_0*(b_0 + {rate})/((1 + z)*beta_f*c_f*beta_m)"}
+    # Being above the threshold means that P = u*b_0 - z, with z positive.
+    conditions = [in_letters(c.subs(rate, "sigma_m")) for c in ec.routh_hurwitz(J)]
+    above = [sp.factor(c.subs("P", parse("u*b_0 - z"))) for c in conditions]
     return audit.claim(
         id,
         where,
@@ -468,8 +469,8 @@ def judge_threshold(id, where, J, rate, who):
         [
             same("The threshold", "(P - b_0^2)/b_0", sp.factor(critical), where=letters),
             *(
-                positive(f"Above it, Routh–Hurwitz condition {n} is met", condition, where=above)
-                for n, condition in enumerate(ec.routh_hurwitz(J), 1)
+                positive(f"Above it, Routh–Hurwitz condition {n} is met", condition)
+                for n, condition in enumerate(above, 1)
             ),
         ],
         if_holds=f"The threshold is exact for this sub-model, in which treated {who} infect nobody.",
@@ -848,8 +849,7 @@ gaps.map("{:.4f}".format)
 
 # %% tags=["hide-input"]
 mirror = {f"{x}_{a}": parse(f"{x}_{b}") for x in "ir" for a, b in ("mf", "fm")}
-values_3 = {name: sp.nsimplify(value) for name, value in three.items()}
-in_three = {x: rate.subs(values_3) for x, rate in shares.equations.items()}
+in_three = {x: rate.subs(three) for x, rate in shares.equations.items()}
 audit.claim(
     "fig4-difference",
     "§4",
@@ -859,10 +859,12 @@ audit.claim(
         largest_difference(runs["Three"][years <= 5]) > 0,
     ),
     instead=[
-        same(
+        check(
             "The women's equations are the mirror image of the men's",
-            [in_three[f"{x}_m"].subs(mirror, simultaneous=True) for x in "ir"],
-            [in_three[f"{x}_f"] for x in "ir"],
+            all(
+                in_three[f"{x}_m"].subs(mirror, simultaneous=True) == in_three[f"{x}_f"]
+                for x in "ir"
+            ),
         ),
         check("The system as printed gives no difference either", not gaps.iloc[1].any()),
     ],
@@ -1012,7 +1014,8 @@ lyapunov
 
 # %% tags=["hide-input"]
 no_transmission = short(R_p).subs(both(beta_star=0))
-fast_enough = both(sigma=parse("sqrt(c_m*beta_f*c_f*beta_m) + z"))
+# P = y^2, and both sexes are treated at a rate above y.
+fast_enough = both(sigma=parse("y + z")) | {"c_m": parse("y^2/(beta_f*c_f*beta_m)")}
 audit.claim(
     "eradication",
     "Abstract, §5",
@@ -1020,8 +1023,7 @@ audit.claim(
     [
         positive(
             r"If the treated do not transmit, $\sigma_m = \sigma_f > \sqrt{P}$ makes $R_p < 1$",
-            1 / no_transmission.subs(fast_enough) ** 2 - 1,
-            where={"c_m": "y^2/(beta_f*c_f*beta_m)"},
+            sp.factor(1 / no_transmission.subs(fast_enough) ** 2 - 1),
         ),
         lyapunov,
     ],
@@ -1167,7 +1169,7 @@ ec.show_figure(
 
 # %% [markdown]
 # Treatment takes $R_p$ below 1 in {glue:text}`ended-paper:.0%` of these epidemics at the paper's
-# birth rate, and in {glue:text}`ended-slow:.0%` at the lower one. With little dilution, people on
+# birth rate, and in {glue:text}`ended-slow:.1%` at the lower one. With little dilution, people on
 # treatment stay in the picture for decades, and the result turns on whether $\beta^*$ is near zero.
 # For a person whose viral load is fully suppressed, [the evidence](../book/findings/together.md) is
 # that it *is* zero. With $\beta^* = 0$, the share at the lower birth rate rises to
