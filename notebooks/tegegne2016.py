@@ -40,7 +40,7 @@ from myst_nb import glue
 import epicore as ec
 from epicore import latex, parse
 from epicore.papers import tegegne2016 as paper
-from epicore.verdicts import Audit, check, given, positive, rounds_to, same, search
+from epicore.verdicts import Audit, check, positive, rounds_to, same, search
 
 ec.use_style()
 audit = Audit("tegegne2016")
@@ -177,7 +177,7 @@ audit.claim(
 # contact, and a share $I_f/N_f$ of his partners have HIV. Section III, the proof of Theorem 1 and
 # (25) say $k_2 I_f S_m/N_m$: each *woman* has a fixed rate, and a share $S_m/N_m$ of her partners
 # are susceptible. Either can be defended, but they are different models. We follow §4.3, and keep
-# the other for comparison.
+# the other for comparison. Here is by how much its two forces differ from ours.
 
 # %%
 other = model.substitute({"lambda_1": "(k_1*I_m + k_2*I_f)/N_m", "lambda_2": "k_3*I_m/N_f"})
@@ -217,7 +217,7 @@ audit.claim(
 # not ours to make: once they have started, the equations decide. Start the two sexes alike, and ask
 # how fast they part: here are $(N_m - N_f)'$ and $(I_m - I_f)'$.
 
-# %%
+# %% tags=["hide-input"]
 growth = {s: sp.expand(sum(model.equations[f"{x}_{s}"] for x in "SIA")) for s in "mf"}
 alike = {f"{x}_{s}": parse(x) for x in "SIA" for s in "mf"}
 sizes_part = (growth["m"] - growth["f"]).subs(alike).subs(parse("S"), parse("N - I - A"))
@@ -262,7 +262,7 @@ audit.claim(
 # is non-negative, so is every state. Here are the six integrands, where $Q$ is the integral of the
 # force of infection.
 
-# %%
+# %% tags=["hide-input"]
 integrands = {}
 for x in model.states:
     inflow = sum(flow.rate for flow in model.flows if flow.target == x)
@@ -313,9 +313,8 @@ per_head
 
 # %% [markdown]
 # Without HIV, $N_m' = (a - \mu)N_m$. The number of men grows or shrinks exponentially, and stands
-# still only if $a = \mu$. The paper gets the bound $(aN_m + bN_f)/\mu$ and the equilibrium
-# $S_m = aN_m/\mu$ by treating $aN_m$ as a constant. But $N_m$ is one of the unknowns, and without
-# infection it *is* $S_m$.
+# still only if $a = \mu$. The paper gets the bound $N \le (aN_m + bN_f)/\mu$ by treating the births
+# as constants. But $N_m$ and $N_f$ are among the unknowns.
 
 # %% tags=["hide-input"]
 healthy = {"S_m": 10_000, "S_f": 10_000}
@@ -344,9 +343,14 @@ audit.claim(
         ),
     ],
     instead=exponential,
-    if_false="Equation (24) is right, but the bound holds the growing $N_m$ itself. With the "
+    if_false="Equation (24) is right, but the bound contains the growing $N_m$ itself. With the "
     r"paper's $a > \mu$ and no HIV, the population grows without limit.",
 )
+
+
+# %% [markdown]
+# The same step gives the paper its disease-free equilibrium, $S_m = aN_m/\mu$, both for men alone and
+# for the general model. Without infection $N_m$ *is* $S_m$, so the formula says only that $a = \mu$.
 
 
 # %% tags=["hide-input"]
@@ -492,7 +496,8 @@ audit.claim(
 #
 # The paper has a second method, by *simultaneous equations*. Let a share $x$ of one generation of
 # infections be men. If the next generation has the same mix and is $R$ times as large, then
-# $(x, 1-x)$ is an eigenvector of $K$. Eliminating $x$ leaves a quadratic in $R$.
+# $(x, 1-x)$ is an eigenvector of $K$. Eliminating $x$ leaves the quadratic
+# $R^2 = R_{mm}R + R_{mf}R_{fm}$, and $R_0$ is its larger root.
 
 # %%
 x, R = sp.symbols("x R")
@@ -546,16 +551,18 @@ audit.claim(
 # make up for a half that is nearly broken. To test this we set $a = b = \mu$, where the paper's
 # equilibrium exists, and choose the three numbers.
 
-# %%
+# %% tags=["hide-cell"]
 steady = table | {"a": table["mu"], "b": table["mu"]}
 few = {"S_m": 9900, "I_m": 100, "S_f": 9900, "I_f": 100}
 
 
 def with_partial_numbers(base, *numbers):
+    """Choose k_1, k_2 and k_3 to give these values of R_mm, R_mf and R_fm."""
     pairs = zip(products, partial.values(), numbers, strict=True)
     return base | {k: wanted / float((entry / parse(k)).subs(base)) for k, entry, wanted in pairs}
 
 
+# %%
 lopsided = with_partial_numbers(steady, 0.5, 0.1, 2)  # R_mm, R_mf, R_fm
 round(ec.reproduction_number(model, lopsided), 2)
 
@@ -628,6 +635,8 @@ audit.claim(
 )
 
 # %% [markdown]
+# The paper's own values do not test the claim, since they have $R_{mf} < R_{fm}$.
+#
 # ## An analysis in proportions (4.7)
 #
 # ### The paper's scaled system
@@ -784,6 +793,8 @@ for s, force, loss in [("m", "lambda_1", "alpha + a"), ("f", "lambda_2", "gamma 
     W = parse(f"log(1 + I_{s}/S_{s})")
     W_dot = sum(W.diff(x) * rate for x, rate in model.equations.items())
     shortfall[s] = sp.factor(model.expand(f"{force} - ({loss})*I_{s}/N_{s}") - W_dot)
+
+# %% tags=["hide-input"]
 sum(x * sp.factor(shortfall["m"].diff(x)) for x in sp.symbols("a alpha"))  # linear in both
 
 # %% [markdown]
@@ -812,27 +823,38 @@ pd.DataFrame(
 ).round(4)
 
 # %% [markdown]
-# Both sexes shrink.
+# Both growth rates are negative: the shares stand still while the population dies out.
 #
-# Is such an equilibrium stable? We can avoid a quartic by taking one sex at a time. Disturb the
-# force of infection on it by a small fraction, in proportion to $e^{xt}$. Its share $i$ responds by
-# $u(x)$ times that fraction. An eigenvalue $x$ is a disturbance that reproduces itself around the
-# two loops:
+# ### Is the endemic state stable?
+#
+# This argument is harder, and a first reading can skip to the box at its end. We avoid a quartic by
+# taking one sex at a time, as for [Jiwo's model](jiwo2009.ipynb#is-it-stable). Disturb the force of
+# infection $\lambda$ on that sex by a small fraction, in proportion to $e^{xt}$. Its share $i$
+# responds by $u(x)$ times that fraction.
+#
+# A disturbance to men comes back to them by two loops. A fraction $1 - \phi$ of their infections come
+# straight from other men, and a fraction $\phi$ come by way of women. An eigenvalue $x$ is a
+# disturbance that comes back unchanged:
 #
 # $$
-# 1 = (1 - \phi)\,u_m(x) + \phi\,u_m(x)\,u_f(x),
+# 1 = (1 - \phi)\,u_m(x) + \phi\,u_m(x)\,u_f(x).
 # $$
 #
-# where $\phi$ is the fraction of men's infections that come from women. If $|u| < 1$ for both
-# sexes whenever $\operatorname{Re} x \ge 0$, the right side is too small, and the equilibrium is
-# stable. For one sex, with a $2 \times 2$ Jacobian of trace $-T$ and determinant $D$,
+# If $|u| < 1$ for both sexes whenever $\operatorname{Re} x \ge 0$, the right side is too small, and
+# the equilibrium is stable. Linearising the equations for $i$ and $z$ gives
 #
 # $$
 # u(x) = \frac{c\,(x + e)}{x^2 + Tx + D},
 # $$
 #
-# where $c = \lambda s/i$ and, for men, $e = a + \theta_1(1 - 2z)$. If $T$ and $D$ are positive,
-# $|u|$ is largest on the imaginary axis. It is below 1 there if $D > c|e|$ and $T^2 - 2D > c^2$.
+# where $-T$ and $D$ are the trace and determinant of their Jacobian, $c = \lambda s/i$ and, for men,
+# $e = a + \theta_1(1 - 2z)$. If $T$ and $D$ are positive, $u$ has no pole to the right of the
+# imaginary axis, so $|u|$ is largest on that axis. There, at $x = \mathrm{i}\omega$, it is below 1 if
+#
+# $$
+# \omega^4 + (T^2 - 2D - c^2)\,\omega^2 + (D - ce)(D + ce) > 0.
+# $$
+#
 # The equilibrium has no simple formula, so we turn the problem round: we choose $i$ and $z$, and
 # solve for the $\lambda$ and $\alpha$ that give them.
 
@@ -845,15 +867,17 @@ J_men = men.jacobian([i, z]).subs(at_rest)
 T, D, e = -J_men.trace(), J_men.det(), -J_men[1, 1]
 c = (force * men[0].diff(force) / i).subs(at_rest)
 
+# %% tags=["hide-input"]
 inside = {"i_m": "v/(1 + v + w)", "z_m": "w/(1 + v + w)"}  # any shares with i + z < 1
 needed = {"$T$": T, "$D$": D, "$D - ce$": D - c * e, "$T^2 - 2D - c^2$": T**2 - 2 * D - c**2}
 damped = [positive(f"{name} is positive", sp.factor(x), where=inside) for name, x in needed.items()]
-all(damped)
+check(f"{', '.join(needed)} are positive, whatever the shares", all(damped))
 
 # %% [markdown]
-# In each of the four, every term is positive once it is multiplied out. That leaves the sign of
-# $e$, which is positive if $z < 1/2$. The equation for $z$ gives $z < \alpha/\theta_1$, so we have
-# proved all of the following.
+# In each of the four, every term is positive once it is multiplied out. That leaves $D + ce$, which
+# is positive if $e$ is, and so if $z < 1/2$. The equation for $z$ gives $z < \alpha/\theta_1$, so
+# $\theta_1 \ge 2\alpha$ is enough. With the usual theorem on next-generation matrices for the second
+# sentence, we have proved the following.
 #
 # :::{admonition} The threshold for prevalence
 # If $P_0 < 1$, prevalence tends to zero from every start with susceptible people of both sexes. If
@@ -1139,7 +1163,7 @@ bracket = "((alpha + mu) - k_1*s_m)*(gamma + mu) - k_2*k_3*s_m*s_f"
 audit.claim(
     "endemic-determinant",
     "§4.7.2",
-    "The determinant of that Jacobian.",
+    "The determinant of the Jacobian of (31)–(34) at the endemic equilibrium.",
     same(
         "The determinant",
         f"(p + mu)*(q + mu)*({bracket}) + (p + mu)*k_3*s_f*k_2*k_3*s_m*i_m"
@@ -1154,7 +1178,8 @@ audit.claim(
 
 # %% [markdown]
 # The paper again argues from trace and determinant, and this matrix has no block of zeros to save
-# it. But our equation of the two loops applies, with a simpler response:
+# it. It also needs the first bracket in its determinant to be positive, and at the equilibrium that
+# bracket is zero. But our equation of the two loops applies, with a simpler response:
 #
 # $$
 # u_m(x) = \frac{\alpha+\mu}{x+\alpha+\mu}\cdot\frac{x+\mu}{x+\mu+p},
@@ -1285,9 +1310,9 @@ audit.claim(
 #
 # The theorem names "system (1)", but its proof is about the general model. It writes the infected
 # equations as $(F - V)\,I$ less a remainder, (36), and drops the remainder to get the inequality
-# (37). That needs the remainder to be non-negative.
+# (37). That needs the remainder, below, to be non-negative.
 
-# %%
+# %% tags=["hide-input"]
 infected = sp.Matrix(sp.symbols(model.infected))
 totals = {model.expand(name): parse(name) for name in ("N_m", "N_f")}
 
@@ -1361,6 +1386,8 @@ audit.claim(
 #
 # The paper runs the model from four starts, and plots the number infected against the total
 # population. It sees the curves approach one point, and takes that for the endemic equilibrium.
+# We run the equations as printed. If the authors' program held the births constant, it drew another
+# model, which is the subject of {ref}`tegegne-constant`.
 
 # %%
 pd.DataFrame(starts).T
@@ -1520,7 +1547,6 @@ def judge_experiment(number, people, caption):
         xlabel=TIME,
         ylabel=f"Infected {people} (people)",
     )
-    assumed = {"the varied values": list(curves), "the start": "(i)", "the last time": 100}
     steps = curves.iloc[1:].diff(axis=1).iloc[:, 1:]
     in_order = (steps > 0).all(axis=1)
     until = in_order.idxmin()
@@ -1542,13 +1568,18 @@ def judge_experiment(number, people, caption):
             ),
             check("At time 100", in_order.loc[100], {"numbers": list(curves.loc[100])}),
         ],
-        inputs=given(assumed, values, assumed),
+        inputs=check(
+            "The order of the curves is the same at all times, so the missing span does not matter",
+            in_order.nunique() == 1,
+            {"assumed values": list(curves), "assumed start": "(i)", "first crossing": until},
+        ),
         instead=[
             check("The peak grows with transmission", curves.max().is_monotonic_increasing),
             check("By time 100 the order is reversed", (steps.loc[100] < 0).all()),
         ],
         if_undetermined="The values and the span of time are not given. With ours it is true of "
-        f"the peak and until time {until:.1f}, and later the order reverses.",
+        f"the peak and until time {until:.1f}. Later the order reverses, by "
+        f"{curves.loc[100].max() / curves.loc[100].min() - 1:.0%} at time 100.",
     )
 
 
@@ -1637,16 +1668,16 @@ ax.barh([f"${latex(name)}$" for name in ranked.index], ranked)
 ax.set(xlabel="Partial rank correlation with $P_0$", xlim=(-1, 1))
 ec.show_figure(
     figure,
-    caption="Which parameter decides? Bars to the right make HIV more likely to persist.",
+    caption="Which parameter decides? Bars to the right make prevalence more likely to grow.",
     alt="A bar chart. Transmission between men has the strongest positive correlation, and men's "
     "rate of progression the strongest negative one. The natural death rate has none.",
 )
 
 # %% [markdown]
-# Where some partial number exceeds 1, HIV persists in {glue:text}`tegegne-promised:.0%` of the
+# Where some partial number exceeds 1, prevalence grows in {glue:text}`tegegne-promised:.0%` of the
 # samples. Where only $R_{mf}$ or $R_{fm}$ does, that falls to {glue:text}`tegegne-one-half:.0%`.
-# It also persists in {glue:text}`tegegne-unpromised:.0%` of those where none does. In all, the
-# rule is right in {glue:text}`tegegne-rule:.0%` of the samples, and the test $R_0 > 1$ in
+# It also grows in {glue:text}`tegegne-unpromised:.0%` of those where none does. In all, the
+# rule predicts prevalence rightly in {glue:text}`tegegne-rule:.0%` of the samples, and the test $R_0 > 1$ in
 # {glue:text}`tegegne-agree:.0%`.
 #
 # Transmission between men decides most, because it closes a loop in one step. But this model
@@ -1660,7 +1691,7 @@ ec.show_figure(
 # | One partial number above 1 is enough | Only $R_{mm}$. The test is $R_{mm} + R_{mf}R_{fm} > 1$. |
 # | Bounded solutions, and the equilibria | Not in counts, which grow or shrink exponentially. |
 # | Theorems 2 to 4 | False as stated. They have counterparts in proportions, with $P_0$. |
-# | The simulations | They show a population dying out, with nearly everyone infected. |
+# | The simulations | Rerun as printed, they show a population dying out, with nearly everyone infected. |
 # | Both routes add to the epidemic | Right, for the threshold and for the early growth. |
 #
 # The paper's main idea survives: the two routes combine in one reproduction number, and it has that
