@@ -61,7 +61,10 @@ def check(label: str, condition: Any, shown: Mapping[str, Any] | None = None) ->
     >>> check("The leading eigenvalue is negative", 0.658 < 0, {"eigenvalue": 0.658}).passed
     False
     """
-    lines = [f"- {_caption(name)}: {show(value)}" for name, value in (shown or {}).items()]
+    lines = [
+        f"- {_caption(name)}: {show(value)}"
+        for name, value in dict(() if shown is None else shown).items()
+    ]
     return Evidence(label, _truth(label, condition), _paragraphs=("\n".join(lines),) * bool(lines))
 
 

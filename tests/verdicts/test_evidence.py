@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import sympy as sp
 
@@ -96,3 +97,7 @@ def test_a_sign_is_proved_searched_or_refuted():
     assert not positive("x", "0").passed
     found = positive("x", "a - b").counterexample
     assert found["a"] < found["b"]
+
+
+def test_a_row_of_a_table_can_be_shown():
+    assert "$S$: 0.25" in check("x", True, pd.Series({"S": 0.25}))._repr_markdown_()
