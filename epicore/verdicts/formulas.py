@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.core.random import rng
 
 from ..errors import EpicoreError, quote
 from ..expressions import Expression, parse
@@ -167,11 +168,21 @@ class _Domain:
     def difference(self, printed: Expression, derived: Expression) -> str:
         left, right = self.write_out(printed), self.write_out(derived)
         forms = [parse(printed) - parse(derived), left - right]
-        forms = [sp.factor(form) for form in forms if sp.count_ops(form) < 3 * _LONGEST_SHOWN]
+        forms = [_factored(form) for form in forms if sp.count_ops(form) < 3 * _LONGEST_SHOWN]
         forms = [form for form in forms if sp.count_ops(form) <= _LONGEST_SHOWN]
         if forms:
             return latex(min(forms, key=sp.count_ops))
         return rf"\text{{{show(self.witness(left, right))} at a random point}}"
+
+
+def _factored(formula: sp.Expr) -> sp.Expr:
+    """Factor with a fixed seed: SymPy draws random points, and an unlucky draw takes minutes."""
+    state = rng.getstate()
+    rng.seed(0)
+    try:
+        return sp.factor(formula)
+    finally:
+        rng.setstate(state)
 
 
 def _value(formula: sp.Expr, point: Mapping[sp.Symbol, Any]) -> sp.Expr:
