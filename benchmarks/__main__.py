@@ -1,6 +1,7 @@
 """Measure everything and print the tables. With --write, also put them in the reference."""
 
 import argparse
+import os
 import platform
 import re
 import tempfile
@@ -24,7 +25,9 @@ def machine() -> str:
     for package in ("NumPy", "SciPy", "SymPy", "numba", "libRoadRunner", "heyoka"):
         with suppress(PackageNotFoundError):
             versions.append(f"{package} {version(package)}")
-    return f"{processor}, {trajectories.CORES} cores, {platform.system()}. {', '.join(versions)}."
+    load = f", load average {os.getloadavg()[0]:.1f}" if hasattr(os, "getloadavg") else ""
+    system = f"{processor}, {trajectories.CORES} cores, {platform.system()}{load}"
+    return f"{system}. {', '.join(versions)}."
 
 
 def first_use() -> str:

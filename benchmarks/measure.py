@@ -25,9 +25,12 @@ def in_fresh_process(work: Callable[..., Any], *arguments: Any, limit: float) ->
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         pool.apply(_imported, (work,))
         try:
-            return pool.apply_async(work, arguments).get(limit)
+            result = pool.apply_async(work, arguments).get(limit)
         except multiprocessing.TimeoutError:
             return None
+        pool.close()
+        pool.join()
+        return result
 
 
 def _imported(work: Callable[..., Any]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import solvers
 from .measure import best_times, in_fresh_process, installed, seconds, table, timed
-from .problem import TARGET, Problem, many, single
+from .problem import TARGET, Problem, fresh_model, many, single
 
 MEMBERS = 10_000
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
@@ -33,6 +33,7 @@ class Tool:
     def prepare(self, problem: Problem) -> None:
         import_module(self.module)
         betas = problem.betas[: problem.checked]
+        problem.model = fresh_model()
         for tolerance in self.tolerances:
             self.tolerance = tolerance
             building, self.run = timed(self.build, problem, tolerance)

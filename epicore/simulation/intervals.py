@@ -72,7 +72,8 @@ def _passes(low: Any, high: Any, point: float, period: float) -> Any:
 
 def _power(base: Bounds, exponent: Bounds) -> Bounds:
     whole = (exponent[0] == exponent[1]) & (exponent[0] % 1 == 0)
-    low, high = (np.where(whole, x, np.maximum(x, 0)) for x in base)
+    low: Any = np.where(whole, base[0], np.maximum(base[0], 0))
+    high: Any = np.where(whole, base[1], np.maximum(base[1], 0))
     least, most = _hull(*(x**y for x in (low, high) for y in exponent))
     through_zero = (low <= 0) & (high >= 0) & (low != high)
     pole = through_zero & (exponent[0] < 0)
