@@ -132,6 +132,9 @@ ec.parameter_table(values, {k: (text, sources.get(k, "Table 1")) for k, text in 
 # | $f$ | $\delta_1+\eta(1-\delta_1)$ | mean infectiousness of a man infected by a woman |
 # | $m$ | $\alpha+\mu$ | rate of leaving $S$ without infection |
 # | $q$ | $\gamma\phi/(ad)$ | years spent on treatment for each year spent in $I$ |
+#
+# In the cells below, `short` and `in_q` rewrite a formula in these names, and `partial_numbers`
+# splits a reproduction number that is a maximum into its two parts.
 
 # %% tags=["hide-cell"]
 rates = {"b": "alpha + gamma + mu", "a": "phi + nu + mu", "d": "tau*nu + mu", "m": "alpha + mu"}
@@ -155,6 +158,11 @@ def partial_numbers(model):
     """Split R0, a maximum, into its parts between men and between the sexes."""
     parts = ec.reproduction_number(model).args
     return sorted(parts, key=lambda part: part.has(parse("beta_f")))
+
+
+def confirms(label, ours, derived):
+    """Test a formula of our own, which the paper does not print."""
+    return check(label, same(label, ours, derived).passed, {"formula": parse(ours)})
 
 
 # %% [markdown]
@@ -304,10 +312,11 @@ audit.claim(
 )
 
 # %% [markdown]
-# Lemma 1 multiplies the first two to get the third. But each already does the whole job, with the
-# other factor left as it is, so their product counts the shortfall twice. It equals $p_{mc}^2/p_m$,
-# which moves with $p_m$ itself. The lemma's inequality survives, because $p_m > p_{mc}^2/p_m$ says
-# the same as $p_m > p_{mc}$.
+# Lemma 1 says that HIV can be eradicated if $p_m$ exceeds a threshold. Its proof multiplies the
+# first two formulas to get the third. But each already does the whole job, with the other factor
+# left as it is, so their product counts the shortfall twice. It equals $p_{mc}^2/p_m$, which moves
+# with $p_m$ itself. The lemma survives, because $p_m > p_{mc}^2/p_m$ says the same as
+# $p_m > p_{mc}$. That $R_m < 1$ does mean eradication is shown [below](#claim-malunguza2010-lemma3).
 
 # %% tags=["hide-input"]
 product = parse("epsilon_mc*omega_mc").subs({k: parse(v) for k, v in printed_critical.items()})
@@ -316,11 +325,11 @@ by_product, needed = (float(x.subs(at_table)) for x in (product, critical["p_mc"
 by_root = ec.critical_value(male, values, "omega_m", interval=(0, 1)) * values["epsilon_m"]
 audit.claim(
     "lemma1",
-    "Lemma 1",
+    "Proof of Lemma 1",
     "The threshold preventability is the product of (12) and (13).",
     same("The threshold", product, critical["p_mc"]),
     instead=[
-        same("The threshold", "1 - 1/R_0", critical["p_mc"]),
+        confirms("This preventability solves $R_m = 1$", "1 - 1/R_0", critical["p_mc"]),
         check(
             "A numerical search for $R_m = 1$ agrees",
             np.isclose(by_root, needed),
@@ -328,7 +337,7 @@ audit.claim(
         ),
     ],
     if_false=f"The threshold is $1 - 1/R_0$, which is {needed:.3f} with Table 1. The product is "
-    f"{by_product:.3f}, and changes with the use of condoms.",
+    f"{by_product:.3f} and changes with the use of condoms, but the lemma itself survives.",
 )
 
 # %% tags=["hide-input"]
@@ -377,8 +386,15 @@ audit.claim(
     check("Some lines stay above 1", len(beyond) > 0, {"their $R_0$": beyond}),
     if_holds=f"At an efficacy of 0.85, full use fails for $R_0$ above {1 / protected(1, 1):.2f}.",
 )
+use_needed = critical["omega_mc"].subs("epsilon_m", 0.85)
+glue("ninety", round(float(sp.solve(use_needed - 0.9)[0]), 2), display=False)
+glue("use-at-two", round(float(use_needed.subs("R_0", 2)), 2), display=False)
 
 # %% [markdown]
+# The paper adds that, where condoms can succeed, the use needed is above 90%, and perhaps out of
+# reach for high $R_0$. That figure applies only from $R_0$ = {glue:text}`ninety:.1f` up. At
+# $R_0 = 2$, close to the paper's own value, {glue:text}`use-at-two:.0%` is enough.
+#
 # ### Both condoms
 #
 # The female condom is taken to protect independently, so the two chances of failure multiply, to
@@ -615,7 +631,8 @@ audit.claim(
 
 # %%
 years = np.linspace(0, 100, 201)
-readings = {"Male condom": 0 * use, "Both condoms": use}
+use = np.arange(1, 11) / 10
+readings = {"Male condom": 0 * use, "Both condoms": use}  # the use of the female condom
 runs = {
     reading: ec.sweep(condoms, values | {"omega_m": use, "omega_f": female}, paper.initial, years)
     for reading, female in readings.items()
@@ -657,8 +674,8 @@ audit.claim(
         check("It lowers each class at the end", (steps[:, :, -1] < 0).all()),
     ],
     instead=check("Only the lines for $I_{m2}$ ever cross", crossing_classes == ["I_m2"]),
-    if_holds="It is so under either reading of the caption, though some lines for $I_{m2}$ cross "
-    "on the way.",
+    if_holds="Under either reading of the caption, it is so for each class on average and at the "
+    "end, and for the total at all times. Some lines for $I_{m2}$ cross on the way.",
 )
 
 # %% [markdown]
@@ -670,7 +687,8 @@ audit.claim(
 #
 # System (22) treats people with AIDS at a rate $\phi$. Treatment multiplies their death rate from
 # AIDS by $\tau$. It also returns them to sexual activity, where they are $\theta$ times as
-# infectious as someone in $I$.
+# infectious as someone in $I$. In the paper $\theta$ is a product: the infectiousness that the
+# drugs leave, times the share of those treated who have unsafe sex.
 
 # %% tags=["hide-input"]
 treatment = paper.treatment
@@ -826,10 +844,9 @@ audit.claim(
             "$V$ has no positive entry off its diagonal",
             all_positive(sp.diag(*treated.V.diagonal()) - treated.V),
         ),
-        same(
-            "The susceptible classes decay at the rate $m$",
-            -parse("m") * sp.eye(3),
-            short(J[rows, rows]),
+        check(
+            "The susceptible classes return to their equilibrium at the rate $m$",
+            short(J[rows, rows]) == -parse("m") * sp.eye(3),
         ),
     ],
     if_holds="The hypotheses of the theorem that the paper cites are met.",
@@ -876,6 +893,9 @@ audit.claim(
 # gives the evidence, and the condition that reconciles this paper with those that find the
 # opposite.
 # :::
+#
+# The authors do note that treatment has two opposing effects: it makes people less infectious, and
+# keeps them alive for longer. But in their model the first can at best cancel the second.
 #
 # Condoms and treatment act on different parts of the formula, the chance of infection and the time
 # for it, so their factors multiply.
@@ -944,37 +964,27 @@ audit.claim(
 # paper's argument does show that the epidemic between men dies out, but not the one between the
 # sexes.
 #
-# For that we need a function that the sex ratio cannot upset. Take one sex, with states $S$, $I$,
-# $A$ and, on treatment, $T$. Let $P = fI + \theta T$ be its infectiousness, with $f = 1$ for women.
-# Let $U = DI + D_A A + D_T T$ be the infectious years that its members have still to live:
+# For that we need a Lyapunov function that the sex ratio cannot upset. Take one sex, with states
+# $S$, $I$, $A$ and, on treatment, $T$. Let $P = fI + \theta T$ be its infectiousness, with $f = 1$
+# for women. Weighted in the same way, the infectious years still ahead of a person in $I$, $A$ or
+# $T$ are
 #
 # $$
 # D = \frac{f + \theta q}{b}, \qquad D_A = \frac{\theta\phi}{ad}, \qquad D_T = \frac{\theta}{d}.
 # $$
 #
-# Now put $W = D\ln(1 + U/(DS))$, which depends on ratios alone. Its derivative is
+# Their total is $U = DI + D_A A + D_T T$. It gains $D$ with each infection and is used up at the
+# rate $P$, so $U' = D\lambda S - P$. The factor $S$ is what lets the sex ratio in. To remove it, put
+# $W = D\ln(1 + U/(DS))$, which depends on ratios alone. Its derivative is
 #
 # $$
 # W' = D\lambda - \frac{P + (\pi\Lambda - mS)\,U/S}{S + U/D},
 # $$
 #
-# where $\pi\Lambda$ is the sex's recruitment. The next cell confirms this for women.
-
-
-# %%
-def lyapunov_identity(model, S, recruits, force, **parts):
-    """Compare the formula for W' with the chain rule."""
-    where = named | dict(model.where) | parts | {"D_A": "theta*phi/(a*d)", "D_T": "theta/d"}
-    W = parse(f"D*log(1 + U/(D*{S}))").subs("U", parse(parts["U"]))
-    chain_rule = sum(W.diff(parse(x)) * rate for x, rate in model.equations.items())
-    formula = f"D*{force} - (P + ({recruits} - m*{S})*U/{S})/({S} + U/D)"
-    return same("", formula, chain_rule, where=where, fractions=fractions).passed
-
-
-women = dict(D="(1 + theta*q)/b", P="I_f + theta*A_tf", U="D*I_f + D_A*A_f + D_T*A_tf")
-lyapunov_identity(treatment, "S_f", "pi_0*Lambda", "lambda_f", **women)
-
-# %% [markdown]
+# where $\pi\Lambda$ is the sex's recruitment. The first term is $D$ times this sex's force of
+# infection. If the second is at least $P/N$, which sets the force on the other sex, then a weighted
+# sum of the two $W$ must fall. The conditions below make sure of that.
+#
 # :::{prf:proposition} Lemma 3, for moderate $\theta$
 # :label: malunguza-global
 # Suppose that $a \ge m$, and that both sexes have $D_T \le D$ and $D_A \le mD\min(D/f, 1/d)$. If
@@ -994,16 +1004,29 @@ lyapunov_identity(treatment, "S_f", "pi_0*Lambda", "lambda_f", **women)
 # the denominator is at most $N + (D_A/D)A$. Hence $W' \le D\lambda - P/N$.
 #
 # Each sex's $\lambda$ is $\beta c$ times the other's $P/N$, and
-# $R_{t2}^2 = D_f\beta_m c_f \cdot D_m\beta_f c_{m1}$. If this is below 1, pick $k$ between
-# $D_f\beta_m c_f$ and $1/(D_m\beta_f c_{m1})$. Then $W_f + kW_m$ falls for as long as anyone is
-# infectious.
+# $R_{t2}^2 = D_f\beta_m c_f \cdot D_m\beta_f c_{m1}$, where $D_f$ and $D_m$ are the $D$ of women
+# and of men. If this is below 1, pick $k$ between $D_f\beta_m c_f$ and $1/(D_m\beta_f c_{m1})$.
+# Then $W_f + kW_m$ falls for as long as anyone is infectious.
 # :::
 #
 # The conditions do not involve $\beta$ or $c$. With our other values they hold for $\theta$ up to
 # {glue:text}`proved-to:.2f`, which covers the $\theta$ that we use. Beyond them we have a search,
-# and the proof in the next section that there is no endemic equilibrium while $R_t < 1$.
+# and the proof in the next section that there is no endemic equilibrium while $R_t < 1$. Without
+# treatment there are no conditions, since $A$ and $T$ drop out of the proof. So in the model with
+# condoms, $R_m < 1$ means eradication, as Lemma 1 says.
+
 
 # %% tags=["hide-input"]
+def lyapunov_identity(model, S, recruits, force, **parts):
+    """Compare the formula for W' with the chain rule."""
+    where = named | dict(model.where) | parts | {"D_A": "theta*phi/(a*d)", "D_T": "theta/d"}
+    W = parse(f"D*log(1 + U/(D*{S}))").subs("U", parse(parts["U"]))
+    chain_rule = sum(W.diff(parse(x)) * rate for x, rate in model.equations.items())
+    formula = f"D*{force} - (P + ({recruits} - m*{S})*U/{S})/({S} + U/D)"
+    return same("", formula, chain_rule, where=where, fractions=fractions).passed
+
+
+women = dict(D="(1 + theta*q)/b", P="I_f + theta*A_tf", U="D*I_f + D_A*A_f + D_T*A_tf")
 men = dict(
     D="(f + theta*q)/b",
     P="I_m1 + eta*I_m3 + theta*(A_tm1 + A_tm3)",
@@ -1061,8 +1084,8 @@ audit.claim(
         {"the entry for women": negative},
     ),
     instead=check("The proposition covers our values", is_covered(values["theta"])),
-    if_gap=r"$\hat G$ is negative when the sexes are out of balance. A Lyapunov function proves "
-    r"the lemma for moderate $\theta$, and a search beyond that finds no counterexample.",
+    if_gap=r"$\hat G$ has a negative entry when the sexes are out of balance. A Lyapunov "
+    r"function proves the lemma for moderate $\theta$, and a search beyond finds no counterexample.",
 )
 
 # %% [markdown]
@@ -1117,13 +1140,15 @@ audit.claim(
 # %% [markdown]
 # ### How many are there?
 #
-# The paper stops here, but the forces depend on the states, and we can close the loop. Write them
+# The paper stops here. But the forces depend on the states, so putting this solution back into
+# their definitions gives three equations for the three forces. To keep them short, write the forces
 # as $\lambda_f = mX$, $\lambda_{m1} = mY$ and $\lambda_{m2} = mZ$. Let $L = m(1+q)/b$: the sexually
 # active years left to a newly infected person, as a multiple of those left to a susceptible one.
 # And split $R_{t2}^2 = R_X R_Y$, with $R_X = \beta_m c_f(f+\theta q)/b$ and
-# $R_Y = \beta_f c_{m1}(1+\theta q)/b$.
+# $R_Y = \beta_f c_{m1}(1+\theta q)/b$. At an equilibrium, each of $X$, $Y$ and $Z$ equals the
+# formula beside it.
 
-# %%
+# %% tags=["hide-input"]
 scaled = {f"{force}_star": parse(f"m*{x}") for force, x in zip(forces, "XYZ", strict=True)}
 new_terms = [
     ("beta_m", parse("R_X*b/(c_f*(delta_1 + eta*(1 - delta_1) + theta*q))")),
@@ -1139,7 +1164,7 @@ loop = {
 {"X": loop["X"].subs("Z", 0).factor(), "Y": loop["Y"], "Z": loop["Z"]}
 
 # %% [markdown]
-# We show the equation for $X$ with $Z = 0$. Each right side rises and then saturates, however large
+# The formula for $X$ is shown for $Z = 0$. Each formula rises and then saturates, however large
 # $\eta$, $\theta$ or the death rates are. That leaves two ways for HIV to persist.
 #
 # - **Between the sexes only.** With $Z = 0$, putting the equation for $Y$ into that for $X$ leaves
@@ -1147,6 +1172,8 @@ loop = {
 # - **In every group.** The equation for $Z$ stands alone, and its non-zero root is positive exactly
 #   when $R_{t1} > 1$. The bridge then infects women whatever $R_{t2}$ is. The equation for $X$
 #   becomes a quadratic whose roots have opposite signs, so again there is one solution.
+#
+# Here are the non-zero roots: $X$ for the first case, and $Z$ for the second.
 
 # %%
 X, Y, Z = sp.symbols("X Y Z")
@@ -1164,6 +1191,8 @@ roots
 # %%
 equilibria = ec.endemic_equilibria(treatment, values)
 leading_eigenvalues = [ec.eigenvalues(treatment, values, at=x)[0].real for x in equilibria]
+
+# %% tags=["hide-input"]
 found = pd.DataFrame(equilibria, index=["first equilibrium", "second equilibrium"])
 found = (found[["I_f", "I_m1", "I_m2", "I_m3"]] / 1000).round(1).add_suffix(", thousands")
 found.assign(**{"leading eigenvalue": np.round(leading_eigenvalues, 3)}).T.astype(str)
@@ -1173,7 +1202,8 @@ found.assign(**{"leading eigenvalue": np.round(leading_eigenvalues, 3)}).T.astyp
 #
 # The paper takes another route, which describes only the neighbourhood of the threshold. It renames
 # the states $x_1$ to $x_{15}$, and keeps the four equations (30) for group $m2$, which depend on no
-# others. Here is their Jacobian at the disease-free point.
+# others. These have the numbers 12 to 15, for $S_{m2}$, $I_{m2}$, $A_{m2}$ and $A_{tm2}$. Here is
+# their Jacobian at the disease-free point.
 
 # %%
 kept = ["S_m2", "I_m2", "A_m2", "A_tm2"]
@@ -1410,10 +1440,16 @@ audit.claim(
         ),
     ],
     if_false=r"It leaves out transmission on treatment: $u_{13}$ should be "
-    r"$u_{13} + \theta u_{15}$. The sign is right, and only the sign is used.",
+    r"$u_{13} + \theta u_{15}$. Only the sign is used, and that is right. A stray $\delta_2$ in "
+    "(40) does no harm.",
 )
 
 # %% [markdown]
+# The paper's Theorem 1, which it quotes from {cite:t}`castillochavez2004`, lists all four pairs of
+# signs. As printed, one is wrong: if both are negative, the equilibrium
+# $s = -2b^*(\beta_h - \beta^*)/a^*$ is negative past the threshold, not positive. That case is not
+# used, and we give no verdict on a quotation.
+#
 # ### From four equations to fifteen
 #
 # Lemma 4 carries this over to the whole of (22). But $R_t$ is a maximum. When it is $R_{t2}$ that
@@ -1548,18 +1584,20 @@ audit.claim(
         ),
     ],
     if_false="When both partial numbers exceed 1, as in Table 1, there are two, and the one "
-    "without infection between men is unstable. A search finds the other always stable.",
+    "without infection between men is unstable. The other was stable in every case searched.",
 )
 
 # %% [markdown]
 # One could save the word "unique" by counting only equilibria with HIV in every group. But then
-# there is none when $R_{t1} < 1 < R_{t2}$.
+# there is none when $R_{t1} < 1 < R_{t2}$. What the search suggests is that there is always just
+# one *stable* endemic equilibrium when $R_t > 1$, which may be what the authors meant.
 #
 # ### The size of the epidemic
 #
 # The paper concludes that treatment helps a community only if the drugs stop transmission
 # completely. It argues from $R_t$, which describes the start of an epidemic. We can now ask about
-# its end. Between men, the force of infection settles at $mZ$. Here is what treatment adds to it.
+# its end, and we count it as help if fewer people acquire HIV each year. Between men, the force of
+# infection settles at $mZ$. Here is what treatment adds to it, when $R_{01} > 1$.
 
 # %%
 force = (parse("m") * roots["Z"]).subs({"R_t1": parse("R_01") * f_1, "L": parse("m*(1 + q)/b")})
@@ -1599,19 +1637,19 @@ audit.claim(
         settled,
     ),
     instead=[
-        same(r"Between men, it lowers them for $\theta$ below", "1 - 1/R_01", break_even),
+        confirms(r"Between men, it lowers them for $\theta$ below this", "1 - 1/R_01", break_even),
         check(
             "Simulations settle at the same numbers",
             np.allclose(list(simulated.values()), list(settled.values()), rtol=1e-4),
             simulated,
         ),
     ],
-    if_false=rf"In the paper's own model, treatment with $\theta = 0.3$ lengthens lives and lowers "
-    f"new infections at the equilibrium by {fall:.1%}, although it raises $R_t$.",
+    if_false=rf"In the paper's own model, with our assumed values and $\theta = {values['theta']}$, "
+    f"treatment lowers new infections at the equilibrium by {fall:.1%}, although it raises $R_t$.",
 )
 
 # %% [markdown]
-# Treatment *lowers* the force whenever $\theta < 1 - 1/R_{01}$, which is
+# Treatment *lowers* this force whenever $\theta < 1 - 1/R_{01}$, which is
 # {glue:text}`break-even:.2f` with Table 1. The reason is in the denominator $N$. In an established
 # epidemic, someone who returns to sexual activity on treatment takes the place of a partner who
 # would often have had untreated HIV. Like the rise in $R_t$, this effect comes from the model's
@@ -1658,8 +1696,8 @@ ec.explorer(
 # %% [markdown]
 # ## How robust is the conclusion?
 #
-# Condoms always lower the reproduction number, and this kind of treatment always raises it. Those
-# are identities. But how often does treatment lead to more infections? We draw 2,000 sets of
+# Condoms always lower the reproduction number, and this kind of treatment never does. That holds
+# for all values. But how often does treatment lead to more infections? We draw 2,000 sets of
 # values, with each $\beta$ within 50% of Table 1 and wide ranges for the three values that the
 # paper leaves out. We run each for a century from the start of Figure 4, with treatment and
 # without, and compare new infections in the last year.

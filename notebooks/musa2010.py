@@ -9,7 +9,7 @@
 # ---
 
 # %% [markdown]
-# # Musa et al. (2010): who should use condoms?
+# # Musa (2010): who should use condoms?
 #
 # **The question.** If condoms cannot reach everyone, who should have them: men or women, people
 # living with HIV or people at risk? {cite:t}`musa2010` cut one model into seven sub-models, and
@@ -27,7 +27,7 @@
 #
 # This chapter is a workout in the Routh–Hurwitz criterion. It uses the lessons on
 # [local stability](../book/lessons/stability.md) and
-# [bifurcations](../book/lessons/bifurcations.md). Numbers of equations and theorems are the
+# [bifurcations](../book/lessons/bifurcations.md). Numbers with a point, such as (4.1.1), are the
 # paper's own. It has one figure, the flow diagram; the other figures are ours.
 
 # %% tags=["hide-cell"]
@@ -83,16 +83,18 @@ paper.counts
 # so any will do to test them. **Every value in this chapter is assumed.** We borrow four from the
 # first experiment of {cite:t}`kimbir2012`, a companion paper with one author in common, and choose
 # the rest. We take the unit of time to be a year. These values illustrate the mathematics: no
-# human population has a birth rate of 0.5 a year.
+# human population has a birth rate of 0.5 a year. The function `both_sexes` gives men and women
+# the same value.
 
 
-# %%
+# %% tags=["hide-cell"]
 def both_sexes(**shared):
     """Give men and women the same value: beta_star sets beta_m_star and beta_f_star."""
     parts = {name.partition("_"): value for name, value in shared.items()}
     return {f"{a}_{sex}{_}{z}": value for (a, _, z), value in parts.items() for sex in "mf"}
 
 
+# %%
 borrowed = kimbir2012.experiment_1
 values = {"b": borrowed["b"], "alpha": borrowed["alpha_0"], "mu": 0.02}
 values |= both_sexes(c=borrowed["c_m"], beta=borrowed["beta_m"], beta_star=0.05, rho=0, delta=0)
@@ -122,8 +124,15 @@ ec.parameter_table(
 #
 # Births are proportional to the population, so it grows for ever or dies away, and the counts
 # have no useful equilibrium. The shares $y = I/N$, $u = U/N$ and $w = W/N$ of each sex do. The
-# quotient rule gives $y' = I'/N - yN'/N$, and likewise for the others. The remaining share is
-# $1 - y - u - w$, so six equations are enough.
+# quotient rule gives $y' = I'/N - yN'/N$, and likewise for the others. Adding the four equations
+# of one sex gives
+#
+# $$
+# N'/N = b(1 - u - w) - \mu - \alpha(y + w),
+# $$
+#
+# so $\mu$ cancels from every share. The remaining share is $1 - y - u - w$, and six equations are
+# enough.
 
 # %%
 shares = paper.proportions
@@ -179,7 +188,7 @@ def only(*users):
 # Without new infections, a small infected share shrinks at the rate $k$, by death and by dilution
 # with newborns. $Q$ measures transmission round the loop from men to women and back. $Q_m^*$ is the
 # same when the man uses condoms, and $Q_f^*$ when the woman does. The function `short` rewrites a
-# formula in these names.
+# formula in these names, and the evidence under the verdicts uses them in the paper's formulas too.
 
 # %% tags=["hide-cell"]
 named = {
@@ -579,7 +588,8 @@ ec.show_figure(
 
 # %% [markdown]
 # The paper adds a remark on the sign of its bound. The remark is true, but it concerns the case
-# $Q < k^2$, in which there is no epidemic.
+# $Q < k^2$, in which there is no epidemic and no uptake is needed. So the bound is not necessary
+# either, although the proofs say that it "must be satisfied": see the plain blue in the map.
 
 # %% tags=["hide-input"]
 audit.claim(
@@ -697,6 +707,9 @@ audit.claim(
     ],
     if_holds="Both are right. A second disease-free equilibrium, $u_m = 1$, goes unmentioned.",
 )
+
+# %% [markdown]
+# Here is the Jacobian at $E_0$, in the order $y_m$, $y_f$, $u_m$.
 
 # %%
 J = linearised(susceptible_men)
@@ -1013,8 +1026,8 @@ audit.claim(
 # $\rho_m > 2\delta_m - 3k$, is $a_1 > 0$, and follows from the first. The third is $Q_m^* < k^2$.
 # None of them involves $\beta_m$, or asks that more than a handful of men use condoms. The third
 # does mean something: since $s/h \le 1/k$, it ensures that a *large enough* $\rho_m$ satisfies
-# {eq}`musa-one-sex`. If its star were a slip, it would read $Q < k^2$, and would assume that there
-# is no epidemic to stop.
+# {eq}`musa-one-sex`. If its star were a slip, it would read $Q < k^2$. The theorem would then be
+# true for $\beta_m^* \le \beta_m$, but only by assuming that there is no epidemic to stop.
 
 # %% tags=["hide-input"]
 theorem_4_5 = [("delta_m", "b"), ("2*delta_m - 3*k", "rho_m"), ("Q_m_star", "k^2")]
@@ -1113,7 +1126,8 @@ audit.claim(
         ),
     ],
     if_misprint=r"There are four slips: $c_f$ for $c_m$ and the sign of $\alpha$ in the Jacobian, "
-    "and one sign and one misplaced bracket in the cubic. The first root is right.",
+    "and one sign and one misplaced bracket in the cubic. The first root is right, and the "
+    "determinant printed below the Jacobian has $c_m$.",
 )
 
 # %% tags=["hide-input"]
@@ -1173,6 +1187,9 @@ rows += [f"| {who} | ${latex(strategies[who][1])} = {x:.3g}$ |" for who, x in ne
 Markdown("\n".join(rows))
 
 # %% [markdown]
+# Reaching both sexes lowers the uptake that each needs, because every chain of infection passes
+# through both.
+#
 # ## The paper's conclusions
 #
 # ### Above the birth rate
@@ -1269,9 +1286,10 @@ audit.claim(
 # %% [markdown]
 # ### Does stability mean eradication?
 #
-# The paper takes a stable disease-free equilibrium to mean that eradication is achievable under
-# the same conditions. But local stability speaks only of small outbreaks, and eradication is the end
-# of an epidemic that is already there. To see the difference, we follow all the equilibria of sub-model 4.3 as uptake rises.
+# The paper takes a stable disease-free equilibrium to mean that eradication is "achievable under
+# the specified conditions". But local stability speaks only of small outbreaks, and we take
+# eradication to mean the end of an epidemic that is already there. To see the difference, we follow
+# all the equilibria of sub-model 4.3 as uptake rises.
 
 # %%
 onset = ec.bifurcation(susceptible_men, values, "delta_m", interval=(0, 0.499))
@@ -1326,8 +1344,9 @@ audit.claim(
 # %% [markdown]
 # The cause is the assumption about births again. Men who are infected before they take up condoms
 # never do so in this sub-model, and go on having children. A large epidemic thus keeps up its own
-# supply of susceptible people, even above $\delta_m = b$. When only people living with HIV take up
-# condoms there is no such trap, and $R_0 < 1$ is enough ({ref}`musa-global`).
+# supply of susceptible people, even above $\delta_m = b$. If users have children too, the
+# bifurcation is forward at our values ({ref}`musa-children`). And when only people living with HIV
+# take up condoms there is no such trap: $R_0 < 1$ is enough ({ref}`musa-global`).
 #
 # ### Are condoms for people living with HIV enough?
 #
@@ -1395,7 +1414,8 @@ audit.claim(
         ),
     ],
     if_false=r"It needs a condition that the paper omits, $c_m\beta_f^* c_f\beta_m^* < (b+\alpha)^2$. "
-    rf"With our values they are enough if $\beta^*$ is below {poorest:.3f}, and otherwise never.",
+    rf"With our values a high enough uptake succeeds if $\beta^*$ is below {poorest:.3f}, and "
+    "otherwise none does.",
 )
 
 # %% [markdown]
@@ -1405,7 +1425,7 @@ audit.claim(
 # ### Try it
 #
 # The paper has no experiments, so the buttons set up our tests of its theorems, in the full model.
-# Then press *Large epidemic*, and raise the uptake by susceptible men. How far past $R_0 = 1$ must
+# Try each. Then press *Large epidemic*, and raise the uptake by susceptible men. How far past $R_0 = 1$ must
 # you go before prevalence falls to zero?
 
 # %% tags=["hide-input"]
@@ -1622,7 +1642,7 @@ print(f"The number falls only if rho exceeds {limit:.1f} a year")
 # :stars: 2
 # Change the births of each sex to $bN$, and reduce the model to proportions again. When only
 # susceptible men take up condoms, what is the disease-free equilibrium, and what uptake keeps HIV
-# out? What is left of the bound $\delta_m < b$?
+# out? What is left of the bound $\delta_m < b$? Check the direction of the bifurcation.
 # :::
 #
 # :::{solution-start} musa-children
@@ -1630,7 +1650,7 @@ print(f"The number falls only if rho exceeds {limit:.1f} a year")
 #
 # Now $u_m = \delta_m/(b + \delta_m)$, which is a proportion for every uptake, and
 # $R_0^2 = (1 - u_m)\,Q/k^2$. Nothing happens at $\delta_m = b$. With our values, uptake must be
-# *at least* $b(Q/k^2 - 1)$, three times the birth rate.
+# *at least* $b(Q/k^2 - 1)$, three times the birth rate, and the bifurcation there is forward.
 
 # %%
 flows = [
@@ -1640,7 +1660,8 @@ flows = [
 fertile = ec.Model(flows, paper.counts.infected, paper.counts.where).proportions(
     {f"N_{x}": {f"I_{x}": f"y_{x}", f"U_{x}": f"u_{x}", f"W_{x}": f"w_{x}"} for x in "mf"}
 )
-assert np.isclose(ec.critical_value(fertile, values | {"delta_m": 1}, "delta_m"), 3 * values["b"])
+threshold = ec.bifurcation(fertile, values | {"delta_m": 1}, "delta_m")
+assert np.isclose(threshold.critical, 3 * values["b"]) and threshold.direction == "forward"
 ec.disease_free_equilibrium(fertile)["u_m"]
 
 # %% [markdown]
