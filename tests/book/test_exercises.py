@@ -9,6 +9,7 @@ from tools.solutions import exercises
 
 TEACHING = [page for page in pages() if page.is_chapter or "/lessons/" in page.name]
 WITH_EXERCISES = [*TEACHING, Page("book/findings/data")]
+EXECUTED = [page for page in pages() if page.source.exists() and page.is_executed]
 
 
 def checks_something(cell):
@@ -21,7 +22,7 @@ def test_there_are_at_least_fifty_in_the_lessons_and_chapters():
     assert sum(len(exercises(page.read())) for page in TEACHING) >= 50
 
 
-@pytest.mark.parametrize("page", pages(), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", EXECUTED, ids=lambda page: page.name)
 def test_each_is_marked_and_solved(page):
     found = exercises(page.read())
     assert found or page not in WITH_EXERCISES

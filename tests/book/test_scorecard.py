@@ -46,6 +46,6 @@ def test_the_site_has_the_verdicts_of_the_committed_notebooks(built):
 def test_the_headline_leaves_out_what_is_redrawn():
     verdicts = ["holds", "holds", "false", "redrawn"]
     paper = Paper("page", "Title", tuple(Claim("", v, "", "", "", "") for v in verdicts))
-    text = with_headline("a <!-- scorecard -->old<!-- /scorecard --> b", [paper])
+    text = with_headline("a <!-- scorecard -->stale<!-- /scorecard --> b", [paper])
     assert text.startswith("a <!-- scorecard -->\nOf 3 claims tested, **2 hold**, **0 are mis")
-    assert "**1 is false**" in text and "old" not in text and text.endswith("--> b")
+    assert "**1 is false**" in text and "stale" not in text and text.endswith("--> b")
