@@ -17,9 +17,8 @@
 #
 # **The finding.** The core of the thesis is right. Its reproduction number is correct, each method
 # of protection multiplies it by a simple factor, and swapping condoms for a weak microbicide does
-# harm. We found no counterexample to any of its five theorems, though three of the proofs have
-# gaps. Its simulations cannot be repeated from what it prints, and the steady state that it
-# reports is not one.
+# harm. All five of its theorems are true. Three of their proofs have gaps, which we close. Its
+# simulations cannot be repeated from what it prints, and the steady state that it reports is not one.
 #
 # **The count.** {glue:text}`tally`. [How verdicts are reached](../book/verdicts.md) explains these
 # words, and the limits of working from extracted text.
@@ -117,11 +116,7 @@ audit.claim(
     "table4.1",
     "Table 4.1",
     "The table gives the values that the simulations use.",
-    check(
-        "The assumed values give a reproduction number",
-        (r := ec.reproduction_number(basic, values)) > 0,
-        {"R_0": r},
-    ),
+    rounds_to("They give the $R_0$ of §4.2", "1.0542", ec.reproduction_number(basic, values)),
     inputs=inputs,
     if_undetermined=r"It has no $\pi$ or $\rho$, and only ranges for $d$ and both $\beta$.",
 )
@@ -333,8 +328,9 @@ audit.claim(
 # because it takes two generations to get from a man back to a man.
 #
 # The thesis calls the number of women whom one man infects $R_{0f}$, and the number of men whom
-# one woman infects $R_{0m}$. These are the two entries of $K$. When men are scarce, each has more
-# partners, so $R_{0f}$ must grow as $\rho$ falls. The printed formula shrinks.
+# one woman infects $R_{0m}$. These are the two entries of $K$. When men are scarce, women's
+# partnerships are shared among fewer of them, so $R_{0f}$ must grow as $\rho$ falls. The printed
+# formula, $R_{0f} = Dc_f\beta_{mf}\,\rho/(1-\rho)$, shrinks.
 
 # %%
 per_person = {"R_0f": K[1, 0], "R_0m": K[0, 1]}
@@ -458,7 +454,7 @@ audit.claim(
         same(
             "The determinant",
             "beta_mf*beta_fm*c_m*c_f*(mu + d + eta*sigma)^2*(1 - R_0^2)/R_0^2",
-            sp.factor(B.det()),
+            sp.collect(sp.factor(B.det()), "beta_fm", sp.factor),
             where={"R_0": R0},
         ),
         same("The trace", "-2*(mu + (mu + sigma) + (mu + d))", B.trace(), fix={"mu + (": "("}),
@@ -467,11 +463,12 @@ audit.claim(
 )
 
 # %% [markdown]
-# The thesis now argues that a negative trace and a positive determinant make $B$ stable. That is
-# true of a $2 \times 2$ matrix only. The diagonal matrix with entries $1, 1, -2, -2$ passes the
-# test, and has two positive eigenvalues.
+# Theorem 2.1 follows from a general theorem {cite:p}`vandendriessche2002`, as the thesis says. But
+# the proof that it writes out argues that a negative trace and a positive determinant make $B$
+# stable. That is true of a $2 \times 2$ matrix only. The diagonal matrix with entries
+# $1, 1, -2, -2$ passes the test, and has two positive eigenvalues.
 #
-# The theorem can be saved, because the two sexes enter symmetrically. Write
+# A direct proof is possible, because the two sexes enter symmetrically. Write
 # $\kappa = \sqrt{c_m\beta_{fm}c_f\beta_{mf}} = R_0/D$. The characteristic polynomial of $B$ is a
 # difference of two squares, so it splits into two quadratics.
 
@@ -480,7 +477,12 @@ polynomial = ec.characteristic_polynomial(B)
 x = polynomial.gen
 quartic = polynomial.as_expr().subs("beta_fm", parse("kappa^2/(c_m*c_f*beta_mf)"))
 quadratics = [sp.Poly(factor, x) for factor, _ in sp.factor_list(sp.cancel(quartic))[1]]
-sp.Matrix([sp.collect(q.monic().as_expr(), x) for q in quadratics])
+
+# %% tags=["hide-input"]
+tidied = [
+    [sp.collect(c, "kappa", sp.factor) for c in q.monic().all_coeffs()[1:]] for q in quadratics
+]
+sp.Matrix([x**2 + middle * x + constant for middle, constant in tidied])
 
 # %% [markdown]
 # For a quadratic, positive coefficients *are* enough. One of the two has only plus signs. In the
@@ -493,10 +495,9 @@ impostor = sp.diag(1, 1, -2, -2)
 coefficients = [c for q in quadratics for c in q.monic().all_coeffs()[1:]]
 constants = sp.prod(q.monic().all_coeffs()[-1] for q in quadratics)
 threshold_proof = [
-    same(
-        "The polynomial splits",
-        sp.prod(q.monic().as_expr() for q in quadratics).subs(x, "x"),
-        quartic.subs(x, "x"),
+    check(
+        "The polynomial is the product of the two quadratics",
+        sp.cancel(quartic - sp.prod(q.monic().as_expr() for q in quadratics)) == 0,
     ),
     same(
         r"Here $\kappa = R_0/D$",
@@ -535,11 +536,13 @@ audit.claim(
 #
 # Does HIV die out from *any* start when $R_0 < 1$? The thesis writes the infected equations as
 # $x' = Bx - \hat G$. If $\hat G \ge 0$, the epidemic never outruns its linearisation, which dies
-# out. Here is $\hat G$.
+# out. Here are the first two entries of $\hat G$. The other two are zero.
 
 # %%
 infected = sp.Matrix(sp.symbols(basic.infected))
 G_hat = B * infected - sp.Matrix([basic.equations[x] for x in basic.infected])
+
+# %% tags=["hide-input"]
 totals = {basic.expand(name): parse(name) for name in ("N_m", "N_f")}
 G_short = []
 for entry in G_hat[:2]:
@@ -550,41 +553,47 @@ sp.Matrix(G_short)
 # %% [markdown]
 # The first entry has the sign of $\rho/(1-\rho) - S_m/N_f$, and the second of
 # $(1-\rho)/\rho - S_f/N_m$. The thesis prints $1$ for both ratios, and asserts that $S_m \le N_f$
-# and $S_f \le N_m$. But nothing keeps the sexes in balance. The thesis's own initial state has
-# eleven women for every man, and there $\hat G$ is negative.
+# and $S_f \le N_m$. But nothing keeps the sexes in balance. In the thesis's own initial state women
+# outnumber men more than tenfold, and the second entry is negative. Theorem 2.2 lists
+# $\hat G \ge 0$ among its conditions, so we ask whether its conclusion holds without it.
 #
-# A different function does the job. For each sex, let
+# It does. We need a [Lyapunov function](../book/lessons/global-stability.md): a measure of infection
+# that can only fall. For each sex, let
 #
 # $$
-# W = \frac{\eta}{\mu+d}\,\ln\frac{N}{S} + \left(D - \frac{\eta}{\mu+d}\right)\ln\frac{S+I}{S}.
+# W = D\ln\frac{S+I}{S} + \frac{\eta}{\mu+d}\,\ln\frac{N}{S+I}.
 # $$
 #
-# It is zero without infection and positive with it, and it depends on proportions alone, so the
-# sex ratio cannot upset it. Write $y = (I + \eta A)/N$. The next cell works out by how much $W_m'$
-# falls short of $D c_m\beta_{fm}\, y_f - y_m$.
+# While HIV is rare, this is the infectious time still to come, per head: $D$ for each person in $I$,
+# and $\eta/(\mu+d)$ for each in $A$. It depends on proportions alone, so the sex ratio cannot upset
+# it. Write $y = (I + \eta A)/N$ for the infectious share of a sex. New infections add to $W$ and the
+# passing of time uses it up, so we expect $W_m' \le D c_m\beta_{fm}\, y_f - y_m$. The next cell works
+# out by how much $W_m'$ falls short of that.
 
 # %%
-W = basic.expand("w*log(N_m/S_m) + (D - w)*log((S_m + I_m)/S_m)")
+W = basic.expand("D*log((S_m + I_m)/S_m) + eta/(mu + d)*log(N_m/(S_m + I_m))")
 W_dot = sum(W.diff(sp.Symbol(x)) * rate for x, rate in basic.equations.items())
 slack = basic.expand("D*c_m*lambda_f - (I_m + eta*A_m)/N_m") - W_dot
 
 # %% tags=["hide-input"]
-# S_m is at most rho*pi/mu, by z; eta is a fraction q of 1 + d/mu.
-region = named | {"w": "eta/(mu + d)", "pi": "mu*(S_m + z)/rho", "eta": "q*(1 + d/mu)"}
+# N_m falls short of rho*pi/mu by some z.
+region = named | {"pi": basic.expand("mu*(N_m + z)/rho")}
 lyapunov = positive(
-    r"The shortfall is positive, if $S_m \le \rho\pi/\mu$ and $\eta \le 1 + d/\mu$",
-    sp.factor(slack),
-    where=region,
-    fractions=["q"],
+    r"The shortfall is positive, if $N_m \le \rho\pi/\mu$", sp.factor(slack), where=region
 )
 lyapunov
 
 # %% [markdown]
-# The same holds for women. If $R_0 < 1$ we can pick a weight $k$ between $D c_m\beta_{fm}$ and
-# $1/(D c_f\beta_{mf})$, and then $W_m + kW_f$ falls for as long as anyone is infected. The
-# condition on $S_m$ costs nothing: any excess over $\rho\pi/\mu$ decays exponentially. This proves
-# the theorem for $\eta \le 1 + d/\mu$, which covers all of Table 4.1. For larger $\eta$ we have
-# only a search.
+# The same holds for women. So for any weight $k > 0$,
+#
+# $$
+# (W_m + kW_f)' \le (D c_m\beta_{fm} - k)\,y_f + (kD c_f\beta_{mf} - 1)\,y_m.
+# $$
+#
+# If $R_0 < 1$, some $k$ makes both brackets negative. Then $W_m + kW_f$ falls for as long as anyone
+# is infected. It cannot fall below zero, so $y_m$ and $y_f$ tend to zero. The condition on $N_m$
+# costs nothing: by (2.7) any excess over $\rho\pi/\mu$ decays exponentially, so it adds only a finite
+# amount to $W_m$.
 
 # %% tags=["hide-input"]
 wide = dict(mu=(0.01, 0.1), d=(0.01, 2), sigma=(0.02, 3), eta=(1, 100), rho=(0.1, 0.9))
@@ -616,10 +625,10 @@ audit.claim(
     [
         lyapunov,
         search(
-            r"For $\eta$ up to 100, the infection dies out from any start",
+            "As a check, simulated epidemics die out",
             dies_out,
             wide | {"R": (0.5, 0.95)} | dict.fromkeys(basic.states, (0.001, 1)),
-            size=60,
+            size=20,
         ),
     ],
     argument=[
@@ -639,8 +648,8 @@ audit.claim(
             {r"$\hat G$": [float(g) for g in at_start]},
         ),
     ],
-    if_gap=r"$\hat G$ is negative when the sexes are out of balance. A Lyapunov function proves "
-    r"the theorem for $\eta \le 1 + d/\mu$, and a search beyond that finds no counterexample.",
+    if_gap=r"$\hat G$ is negative when the sexes are out of balance. The theorem is true all the "
+    "same: a Lyapunov function proves it.",
 )
 
 # %% [markdown]
@@ -648,8 +657,8 @@ audit.claim(
 #
 # ### From counts to proportions
 #
-# The thesis divides by the size of each sex, $i_m = I_m/N_m$ and so on, and treats $N_m$ and $N_f$
-# as constants. But (2.7) says that they change as soon as anyone dies of AIDS. The quotient rule
+# The thesis divides by the size of each sex, $i_m = I_m/N_m$ and so on, and assumes that $N_m$ and
+# $N_f$ stay at their disease-free values. But by (2.7), deaths from AIDS lower them. The quotient rule
 # gives $i_m' = I_m'/N_m - i_m N_m'/N_m$, and the second term stays.
 
 # %%
@@ -689,7 +698,7 @@ audit.claim(
             {"printed system": printed_share, "system in counts": true_share},
         ),
     ],
-    if_false="Each equation lacks a term in $N'/N$, which is not zero while people die of AIDS. "
+    if_false="Each equation lacks a term in $N'/N$, which matters while the population changes. "
     "The term vanishes at an equilibrium, so the equilibria are still right.",
 )
 
@@ -699,9 +708,9 @@ audit.claim(
 # At an equilibrium $N' = 0$, so the thesis's stationary equations are exact. The equations for
 # AIDS give $a = \theta i$, with $\theta = \sigma/(\mu+d)$. From here on the thesis uses the
 # partial numbers without their sex ratios, $R_{0f} = Dc_f\beta_{mf}$ and
-# $R_{0m} = Dc_m\beta_{fm}$, and so do we. Two equations are left.
+# $R_{0m} = Dc_m\beta_{fm}$, and so do we. Two equations are left, for $i_m'$ and $i_f'$.
 
-# %%
+# %% tags=["hide-input"]
 steady_sizes = {f"N_{s}": sp.solve(shares.equations[f"N_{s}"], f"N_{s}")[0] for s in "mf"}
 in_new_terms = {
     "a_m": parse("theta*i_m"),
@@ -715,10 +724,13 @@ pair = sp.Matrix(
 pair = pair.applyfunc(lambda rate: sp.collect(sp.factor(rate), sp.symbols("R_0m R_0f"), sp.factor))
 pair
 
+# %% [markdown]
+# We set both to zero, and discard the solution without HIV.
+
 # %%
 unknowns = sp.symbols("i_m i_f")
 (solution,) = [s for s in sp.solve(pair, unknowns, dict=True) if s[unknowns[0]] != 0]
-endemic = {str(x): sp.factor(value) for x, value in solution.items()}
+endemic = {str(x): sp.factor(solution[x]) for x in unknowns}
 endemic |= {f"a_{s}": parse("theta") * endemic[f"i_{s}"] for s in "mf"}
 endemic
 
@@ -759,7 +771,7 @@ audit.claim(
 # need the sizes of the sexes, and (2.7) gives $N_m = \rho\pi/(\mu + d\,a_m)$. As a check, we
 # compare the result with a numerical search that knows nothing of this algebra.
 
-# %%
+# %% tags=["hide-input"]
 meaning = {"theta": parse("sigma/(mu + d)")} | {
     "R_0m": parse("D*c_m*beta_fm").subs("D", parse(named["D"])),
     "R_0f": parse("D*c_f*beta_mf").subs("D", parse(named["D"])),
@@ -861,6 +873,44 @@ reduced = np.linalg.eigvals(np.array(J_pair.subs(meaning).subs(values), float))
 print("six equations:", *np.round(full, 3), sep="\n  ")
 print("two equations:", *np.round(np.sort(reduced)[::-1], 3), sep="\n  ")
 
+# %% [markdown]
+# We can settle all six by taking one sex at a time, because each feels the other only through $y$.
+# Let $h = c_m\lambda_f$ be the rate at which a susceptible man is infected. Disturb it by a small
+# fraction, in proportion to $e^{xt}$. Then $y_m$ responds by $u_m(x)$ times that fraction. This
+# disturbs the women, who disturb the men in turn. An eigenvalue $x$ is a disturbance that comes back
+# unchanged: $u_m(x)\,u_f(x) = 1$. The next cell finds $u$ by linearising the men's three equations.
+
+# %%
+x, h, *stages = sp.symbols("x h S_m I_m A_m")
+driven = basic.substitute({"lambda_f": "h/c_m"})
+rates = sp.Matrix([driven.equations[str(stage)] for stage in stages])
+at_rest = sp.solve(rates, stages, dict=True)[0]
+change = (x * sp.eye(3) - rates.jacobian(stages)).LUsolve(h * rates.diff(h))  # in S, I and A
+y = basic.expand("(I_m + eta*A_m)/N_m")
+response = ((sp.Matrix([y]).jacobian(stages) * change)[0] / y).subs(at_rest)
+
+# %% [markdown]
+# Write $q = \mu + d$, and $v = 1/(1+\eta\theta)$ for the part of $y$ that comes from $I$. The result is
+#
+# $$
+# u(x) = \frac{\mu+\sigma}{x+\mu+\sigma}\cdot\frac{vx^2 + (q + v\mu)x + q(\mu + da)}{(x+q)(x+\mu+h)}.
+# $$
+#
+# On the imaginary axis, $x = \mathrm{i}\omega$, the first fraction is at most 1 in size. Call the
+# second $P/Q$. Then
+#
+# $$
+# \begin{aligned}
+# |Q|^2 - |P|^2 = {} & (1 - v^2)\,\omega^4 + \bigl((\mu+h)^2 - v^2\mu^2 + 2vqda\bigr)\,\omega^2 \\
+# & + q^2\bigl((\mu+h)^2 - (\mu+da)^2\bigr).
+# \end{aligned}
+# $$
+#
+# Each bracket is positive, because $v < 1$ and $da < h$: fewer people die of AIDS than are infected.
+# So $|u| < 1$ on the axis. To the right of it $u$ has no pole and tends to zero, so by the maximum
+# modulus principle $|u| < 1$ there too. Then $u_mu_f$ cannot be 1 there, and every eigenvalue has a
+# negative real part.
+
 # %% tags=["hide-input"]
 locate = sp.lambdify([sp.symbols(basic.parameters)], list(in_people.values()), cse=True)
 
@@ -875,25 +925,48 @@ def endemic_is_stable(model, table):
 
 def stable_above_threshold(model, ranges, size):
     return search(
-        "Above the threshold, all six eigenvalues at the endemic point have negative real parts",
+        "As a check, all six eigenvalues at the endemic point have negative real parts",
         lambda sample: endemic_is_stable(model, with_threshold(model, sample)),
         wide | ranges | {"R": (1.01, 100)},
         size=size,
     )
 
 
+P, Q = parse("v*x^2 + (q + v*mu)*x + q*(mu + d*a)"), parse("(x + q)*(x + mu + h)")
+u = parse("(mu + sigma)/(x + mu + sigma)") * P / Q
+squares = sp.expand(Q * Q.subs(x, -x) - P * P.subs(x, -x))
+margin = sp.Poly(squares.subs(x**2, parse("-omega^2")), parse("omega"))
+in_u = {"q": parse("mu + d"), "v": 1 / (1 + parse("eta") * meaning["theta"])}
+in_u["a"] = sp.factor(basic.expand("A_m/N_m").subs(at_rest))
+u_m, u_f = (
+    sp.lambdify(x, u.subs(in_u).subs(h, basic.expand(rate)).subs(values | by_search))
+    for rate in ("c_m*lambda_f", "c_f*lambda_m")
+)
+endemic_proof = [
+    check("The derived response is $u(x)$", sp.factor(response / u.subs(in_u)) == 1),
+    same(
+        "The coefficients of $|Q|^2 - |P|^2$",
+        ["1 - v^2", "(mu + h)^2 - v^2*mu^2 + 2*v*q*d*a", "q^2*((mu + h)^2 - (mu + d*a)^2)"],
+        margin.coeffs(),
+    ),
+    *(
+        positive(rf"The coefficient of $\omega^{n}$ is positive", sp.factor(c), where=in_u)
+        for (n,), c in margin.terms()
+    ),
+    check("The six eigenvalues above solve $u_mu_f = 1$", np.allclose(u_m(full) * u_f(full), 1)),
+]
 audit.claim(
     "thm2.3",
     "Theorem 2.3",
     "The endemic equilibrium is locally stable if $R_0 > 1$.",
-    stable_above_threshold(basic, {}, size=1000),
+    [*endemic_proof, stable_above_threshold(basic, {}, size=200)],
     argument=check(
         "The eigenvalues of the pair are eigenvalues of the model",
         all(np.isclose(full, value).any() for value in reduced),
         {"model": full, "pair": np.sort(reduced)[::-1]},
     ),
-    if_gap="The proof treats a different system, of two equations. We have no proof for all six, "
-    "but a search finds no counterexample.",
+    if_gap="The proof treats a different system, of two equations. The theorem is true of all "
+    "six: a bound on the feedback between the sexes proves it.",
 )
 
 # %% [markdown]
@@ -904,7 +977,8 @@ audit.claim(
 # A condom with efficacy $\epsilon_1$, used in a fraction $\alpha_1$ of contacts, prevents a
 # fraction $p_1 = \epsilon_1\alpha_1$ of infections. The thesis calls $p_1$ the *preventability*. A
 # microbicide has its own, $p_2 = \epsilon_2\alpha_2$, and the two act independently. We write the
-# model in these terms, and switch the microbicide off to get system (3.1)–(3.6).
+# model in these terms, and switch the microbicide off to get system (3.1)–(3.6). Its
+# reproduction number is $R_c$.
 
 # %%
 both = paper.prevention.substitute({"alpha_1": "p_1/epsilon_1", "alpha_2": "p_2/epsilon_2"})
@@ -976,11 +1050,11 @@ audit.claim(
 # %% tags=["hide-input"]
 def inherited(model, factor, ranges):
     """Evidence for a theorem that restates Theorems 2.1 and 2.3 for a rescaled model."""
-    proved = all(step.passed for step in threshold_proof)
     return [
         is_rescaled(model, factor),
-        check("So our proof of Theorem 2.1 gives part (i)", proved),
-        stable_above_threshold(model, ranges, size=200),
+        check("So our proof of Theorem 2.1 gives part (i)", all(threshold_proof)),
+        check("And our proof of Theorem 2.3 gives part (ii)", all(endemic_proof)),
+        stable_above_threshold(model, ranges, size=50),
     ]
 
 
@@ -989,8 +1063,7 @@ audit.claim(
     "Theorem 3.1",
     "With condoms, the disease-free equilibrium is stable if $R_c < 1$, the endemic one if $R_c > 1$.",
     inherited(condoms, "(1 - p_1)", {"p_1": (0, 0.99)}),
-    if_holds=r"It is Theorems 2.1 and 2.3 with smaller $\beta$. The first part is proved; the "
-    "second, like Theorem 2.3, rests on a search.",
+    if_holds=r"It is Theorems 2.1 and 2.3 with smaller $\beta$, so the proofs of those carry over.",
 )
 
 # %% [markdown]
@@ -1044,7 +1117,8 @@ audit.claim(
 )
 
 # %% [markdown]
-# As a multiple of $R_0$, the reproduction number with both methods is:
+# The reproduction number is $R_m$ with the microbicide alone, and $R_{cm}$ with both methods. Here is
+# $R_{cm}$ as a multiple of $R_0$.
 
 # %%
 R_cm = ec.reproduction_number(both)
@@ -1094,7 +1168,7 @@ audit.claim(
         ),
     ],
     if_false="$R_m < R_c$ only if $p_2 > p_1$. The thesis's own values give the opposite order, "
-    "which it states correctly in chapter 4.",
+    "which it states correctly just before, and again in chapter 4.",
 )
 
 # %% [markdown]
@@ -1107,7 +1181,7 @@ audit.claim(
     "Theorem 3.2",
     "With both, the disease-free equilibrium is stable if $R_{cm} < 1$, the endemic one if $R_{cm} > 1$.",
     inherited(both, "(1 - p_1)*(1 - p_2)", {"p_1": (0, 0.99), "p_2": (0, 0.99)}),
-    if_holds="For the intended model it is Theorem 3.1 again, with the same proof and search.",
+    if_holds="For the intended model it is Theorem 3.1 again, with the same proof.",
 )
 
 # %% tags=["hide-input"]
@@ -1174,8 +1248,8 @@ audit.claim(
         25e6 - paper.initial["S_m"] - paper.initial["S_f"] > 10e6,
         {"initial state": paper.initial},
     ),
-    if_false=f"It adds up to {total / 1e6:.1f} million. $S_m(0)$ may have lost a zero, but that "
-    f"would give {(total + 9 * paper.initial['S_m']) / 1e6:.1f}.",
+    if_false=f"It adds up to {total / 1e6:.1f} million. $S_m(0)$ may be mistyped, but restoring a "
+    f"lost zero would give only {(total + 9 * paper.initial['S_m']) / 1e6:.1f} million.",
 )
 
 # %% [markdown]
@@ -1285,7 +1359,8 @@ def draw_run(panel, caption, alt):
         ec.plot_trajectory(
             run, ax=ax, columns=columns, xlabel="Time (years)", ylabel="People (millions)"
         )
-    axes[0].set(xlabel="", ylim=(0, 15))
+    axes[0].set(xlabel="", ylim=(0, 19))
+    axes[0].legend(loc="upper right", ncols=2)
     axes[1].set_ylim(bottom=0)
     number = ec.reproduction_number(paper.prevention, cases[panel])
     caption = f"Figure 4.1({panel}), with a reproduction number of {number:.2f}. {caption}"
@@ -1296,15 +1371,13 @@ draw_run(
     "b",
     "Without protection the epidemic takes generations, not years. The early rise among women "
     "comes from the printed start, in which men are scarce and one in twenty has HIV.",
-    "Two panels over 200 years. Susceptible women decline slowly and susceptible men first rise. "
+    "Two panels over 200 years. The susceptible classes rise at first, then decline slowly. "
     "Infections and AIDS climb for many decades before they level off.",
 )
-fastest = cases["b"] | dict(beta_mf=0.095, beta_fm=0.095, d=0.09)
-earliest = min(
-    peak_time(ec.simulate(basic, fastest | {"pi": pi}, paper.initial, years), "I")
-    for pi in (paper.table_4_2["pi"], assumed["pi"])
-)
-glue("earliest", float(earliest), display=False)
+fastest = cases["b"] | dict(beta_mf=0.095, beta_fm=0.095, d=0.09, pi=0)
+left = ec.simulate(basic, fastest, paper.initial, [0, 15])["S_f"].iloc[-1] / paper.initial["S_f"]
+glue("jiwo-left", round(float(left), 2), display=False)
+glue("jiwo-stated-left", round(claimed["S_f"] / paper.initial["S_f"], 2), display=False)
 audit.claim(
     "fig4.1b",
     "Fig 4.1(b)",
@@ -1313,18 +1386,18 @@ audit.claim(
         rounds_to("Years to level off", "15", level_time(runs["b"])),
         rounds_to("Year of the peak in $I$", "12", peak_time(runs["b"], "I")),
         rounds_to("Year of the peak in $A$", "18", peak_time(runs["b"], "A")),
-        rounds_to("The peak in $I$, with the table's most infectious values", "12", earliest),
     ],
     inputs=inputs,
-    if_undetermined="The values are not given. With ours the epidemic is many times slower, and "
-    "even the top of the table's ranges is too slow.",
+    if_undetermined="The values are not given. With ours the epidemic is many times slower. Even "
+    f"at the top of the table's ranges, {left:.0%} of the susceptible women are left at 15 years.",
 )
 
 # %% [markdown]
-# Our choice of values is not the cause. At the top of the table's ranges, with either our $\pi$ or
-# that of Table 4.2, infections peak after {glue:text}`earliest:.0f` years at the earliest. Like
-# the stated steady state, the description suggests that the figure was made with far more
-# transmission than the table allows.
+# Other values from the table can give an early peak, because the unbalanced start makes a small one.
+# What we cannot get is the sharp fall. At the top of the table's ranges, and with no recruits at
+# all, {glue:text}`jiwo-left:.0%` of the susceptible women are left after 15 years. The stated steady
+# state leaves {glue:text}`jiwo-stated-left:.0%`. This suggests that the figure was made with far
+# more transmission than the table allows.
 
 
 # %% tags=["hide-input"]
@@ -1343,8 +1416,8 @@ def judge_levelling(panel, statement, printed):
 draw_run(
     "c",
     "Condoms bring the epidemic close to its threshold. Note the smaller scale below.",
-    "Two panels over 200 years. Susceptible men and women approach their disease-free numbers, "
-    "and infections stay far lower than without protection.",
+    "Two panels over 200 years. Susceptible men and women rise and level off. Infections are still "
+    "climbing at the end, but are far lower than without protection.",
 )
 judge_levelling("c", "With condoms, susceptibles level off at 20 years.", "20")
 
@@ -1353,7 +1426,7 @@ draw_run(
     "d",
     "Adding the microbicide takes the reproduction number just below 1, so HIV fades, very slowly.",
     "Two panels over 200 years. Susceptible men and women approach their disease-free numbers, "
-    "and infections rise at first and then decline slowly.",
+    "and infections in women peak early and then decline slowly.",
 )
 judge_levelling("d", "With both methods, susceptibles level off at 25 years.", "25")
 
@@ -1361,7 +1434,7 @@ judge_levelling("d", "With both methods, susceptibles level off at 25 years.", "
 # ### Try it
 #
 # Move the sliders, or pick one of the thesis's three cases. How many partners a year does it take
-# to make infections peak at 12 years?
+# to make the susceptible classes level off within 15 years?
 
 # %% tags=["hide-input"]
 ec.explorer(
@@ -1400,8 +1473,8 @@ ec.explorer(
 # cancels.
 
 # %%
-gap = ec.reproduction_number(paper.prevention) / R0
-(break_even,) = sp.solve(gap.subs("alpha_1", 0) - gap.subs("alpha_2", 0), "alpha_2")
+factor = ec.reproduction_number(paper.prevention) / R0
+(break_even,) = sp.solve(factor.subs("alpha_1", 0) - factor.subs("alpha_2", 0), "alpha_2")
 break_even
 
 
@@ -1429,6 +1502,40 @@ judge_break_even(30, "88")
 
 # %% tags=["hide-input"]
 judge_break_even(50, "52")
+
+# %% [markdown]
+# For people who keep their condoms, the thesis's conclusion advises raising the use of a microbicide
+# rather than its efficacy. That may be good advice, but this model cannot give it. The two enter
+# only through their product $p_2$, and Table 4.1 gives them the same value.
+
+# %% tags=["hide-input"]
+gain = {name: float(-factor.diff(name).subs(values)) for name in ("alpha_2", "epsilon_2")}
+doubled = {
+    name: ec.simulate(paper.prevention, values | {name: 0.6}, paper.initial, [0, 50])["I_f"].loc[50]
+    for name in gain
+}
+audit.claim(
+    "use-or-efficacy",
+    "Chapter 5",
+    "For people who keep using condoms, a microbicide's use matters more than its efficacy.",
+    check(
+        "With Table 4.1, more use lowers $R_{cm}/R_0$ faster than more efficacy does",
+        gain["alpha_2"] > gain["epsilon_2"] and not np.isclose(*gain.values()),
+        gain,
+    ),
+    instead=[
+        same(
+            "Raising either by 1% has the same effect",
+            *(parse(name) * factor.diff(name) for name in gain),
+        ),
+        check(
+            "Doubling either leaves as many infected women after 50 years",
+            np.isclose(*doubled.values()),
+            doubled,
+        ),
+    ],
+    if_false="Only their product enters the model, so raising either by 1% has the same effect.",
+)
 
 # %% [markdown]
 # ## Differences between the sexes (4.3)
@@ -1467,10 +1574,18 @@ per_person_h
 
 # %% tags=["hide-input"]
 table_4_2 = dict(paper.table_4_2)
-# Count directly: follow a few infected men, in a world where the women they infect are dead ends.
-counting = ec.Model([*by_sex.flows, ec.Flow(None, "count", "c_f*lambda_m*S_f")], where=by_sex.where)
-few = ec.disease_free_equilibrium(by_sex, table_4_2) | {"I_m": 0.001}
-counted = ec.simulate(counting, table_4_2 | {"beta_fm": 0}, few, [0, 200])["count"].iloc[-1] / 0.001
+
+
+def count_infections(sex, partner):
+    """Follow a few infected people of one sex, in a world where those they infect are dead ends."""
+    counter = ec.Flow(None, "count", f"c_{partner}*lambda_{sex}*S_{partner}")
+    counting = ec.Model([*by_sex.flows, counter], where=by_sex.where)
+    few = ec.disease_free_equilibrium(by_sex, table_4_2) | {f"I_{sex}": 0.001}
+    run = ec.simulate(counting, table_4_2 | {f"beta_{partner}{sex}": 0}, few, [0, 200])
+    return run["count"].iloc[-1] / 0.001
+
+
+counted = {"R_hf": count_infections("m", "f"), "R_hm": count_infections("f", "m")}
 from_K = float(per_person_h["R_hf"].subs(table_4_2))
 printed_h = {
     name: parse(text).subs({k: parse(v) for k, v in durations.items()})
@@ -1483,9 +1598,9 @@ audit.claim(
     same("They are the entries of $K$", printed_h, per_person_h),
     instead=check(
         "A simulation that counts the women infected per man agrees with $K$",
-        np.isclose(counted, from_K, rtol=1e-4),
+        np.isclose(counted["R_hf"], from_K, rtol=1e-4),
         {
-            "counted": counted,
+            "counted": counted["R_hf"],
             "from $K$": from_K,
             "printed": float(printed_h["R_hf"].subs(table_4_2)),
         },
@@ -1513,6 +1628,10 @@ audit.redrawn(
     "table4.2", "Table 4.2", "The parameters for each sex.", f"They give $R_h = {number:.3f}$."
 )
 
+# %% [markdown]
+# Figure 4.2 repeats Figure 2.2 for both models. The thesis reports the same order in each, and
+# concludes again that women are at greater risk.
+
 # %% tags=["hide-input"]
 numbers_h = {"R_hm": per_person_h["R_hm"], "R_h": R_h, "R_hf": per_person_h["R_hf"]}
 curves = against_partners(numbers_h, table_4_2)
@@ -1535,6 +1654,11 @@ audit.claim(
     check("With the derived numbers", increasing(curves), {"at 20 partners": curves.iloc[-1]}),
     instead=[
         check(
+            "In a simulation of Table 4.2, one woman infects more people than one man does",
+            counted["R_hm"] > counted["R_hf"],
+            counted,
+        ),
+        check(
             "The printed formulas give the reverse order too",
             increasing(as_printed_h.iloc[:, ::-1]),
             {"at 20 partners": as_printed_h.iloc[-1]},
@@ -1546,6 +1670,28 @@ audit.claim(
     ],
     if_false="The table makes women three times as infectious as men, which reverses the order. "
     r"Its two $\beta$ may have been exchanged.",
+)
+
+# %% [markdown]
+# The thesis also reads from this figure that giving each sex its own rates lowers the reproduction
+# number. That compares two tables as well as two models, and the first table is incomplete.
+
+# %% tags=["hide-input"]
+at_two = ec.reproduction_number(by_sex, table_4_2 | {"c_m": 2, "c_f": 2})
+audit.claim(
+    "rh-lower",
+    "§4.3",
+    "Giving each sex its own rates lowers the reproduction number: $R_h < R_0$.",
+    [
+        check(f"At two partners a year, {label}", at_two < basic_number, {"R_0": basic_number})
+        for label, basic_number in {
+            "with the assumed values": ec.reproduction_number(basic, values),
+            "at the top of Table 4.1's ranges": highest,
+        }.items()
+    ],
+    inputs=given(["d", "beta_mf", "beta_fm"], stated, assumed),
+    if_undetermined=f"At two partners a year $R_h$ is {at_two:.2f}, and Table 4.1 allows an $R_0$ on "
+    "either side of that. The 1.0542 of §4.2 is below it.",
 )
 
 # %% [markdown]
@@ -1591,11 +1737,11 @@ ec.show_figure(
 # | Part of the thesis | What we find |
 # |---|---|
 # | The model, $R_0$, $R_c$, $R_{cm}$ and $R_h$ | Right. |
-# | The stability theorems | Not refuted. Theorem 2.1 has a new proof, and Theorem 2.2 has one for the values used. Endemic stability rests on a search. |
+# | The stability theorems | All true. Theorems 2.1 to 2.3 have new proofs here, and the other two follow from them. |
 # | The endemic equilibrium | Right in proportions, apart from a factor $\theta$. The population there is smaller than assumed. |
-# | The simulations | Not repeatable. The stated steady state and timings do not fit the stated $R_0$. |
+# | The simulations | Not repeatable. The stated steady state, and the sharp fall to it, do not fit the stated $R_0$. |
 # | Women are at greater risk | An input, not a result: it depends on which $\beta$ is larger, and on the sex ratio. |
-# | Two methods beat one; a weak microbicide cannot replace condoms | Right, and independent of every missing value. |
+# | Two methods beat one; a weak microbicide is a poor substitute for condoms | Right, and independent of every missing value. |
 #
 # The main conclusion survives. It rests on the reproduction numbers alone, and those are correct.
 #
@@ -1691,14 +1837,14 @@ round(limit, 1)
 # :label: jiwo-detective
 # :by: computer
 # :stars: 2
-# Raise both $\beta$ together until infections peak at 12 years, from the printed initial state and
-# without protection. What is $R_0$ then? Compare it with the stated 1.0542.
+# Raise both $\beta$ together, from 0.1, until infections peak at 12 years. Use the printed initial
+# state and no protection. What is $R_0$ then? Compare it with the stated 1.0542.
 # :::
 #
 # :::{solution-start} jiwo-detective
 # :::
 #
-# The peak comes earlier as $\beta$ grows, so a root finder will do. The answer is several times
+# In this range the peak comes earlier as $\beta$ grows, so a root finder will do. The answer is several times
 # the stated value, and needs a $\beta$ well beyond the table's 0.095.
 
 # %%
