@@ -1200,6 +1200,12 @@ responses = {
     "u_f": "(gamma + mu)/(x + gamma + mu)*(x + mu)/(x + mu + q)",
 }
 polynomial = ec.characteristic_polynomial(J_short)
+same_roots = same(  # too wide to show
+    "The two polynomials",
+    "(1 - (1 - phi)*u_m - phi*u_m*u_f)*(x + alpha + mu)*(x + mu + p)*(x + gamma + mu)*(x + mu + q)",
+    polynomial.as_expr().subs(polynomial.gen, "x"),
+    where=at_endemic | responses,
+)
 wide = dict.fromkeys(("mu", "alpha", "gamma"), (0.001, 1)) | dict.fromkeys(products, (0.001, 10))
 
 
@@ -1216,13 +1222,7 @@ audit.claim(
     "§4.7.2",
     "The endemic equilibrium of the scaled system (31)–(34) is locally stable.",
     [
-        same(
-            "The characteristic equation is the equation of the two loops",
-            "(1 - (1 - phi)*u_m - phi*u_m*u_f)"
-            "*(x + alpha + mu)*(x + mu + p)*(x + gamma + mu)*(x + mu + q)",
-            polynomial.as_expr().subs(polynomial.gen, "x"),
-            where=at_endemic | responses,
-        ),
+        check("The characteristic equation is the equation of the two loops", same_roots.passed),
         search(
             r"As a check, with $a = b = \mu$ and $R_0 > 1$ there is one, and it is stable",
             stable_if_endemic,
