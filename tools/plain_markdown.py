@@ -34,9 +34,10 @@ class Names:
 
 @cache
 def read_names(source: Path, html: Path) -> Names:
+    executed = [page.name for page in pages(source) if (source / f"{page.name}.ipynb").exists()]
     labels = {}
-    for page in pages(source):
-        soup = BeautifulSoup((html / f"{page.name}.html").read_text("utf-8"), "html.parser")
+    for page in executed:
+        soup = BeautifulSoup((html / f"{page}.html").read_text("utf-8"), "html.parser")
         for tag in soup.select("article :is(.exercise, .proof, div.math)[id]"):
             if number := tag.select_one(".caption-number, .eqno"):
                 name = str(tag["id"]).removeprefix("equation-")
@@ -50,7 +51,6 @@ def read_names(source: Path, html: Path) -> Names:
         last = [str(Text.from_latex(" ".join(p.prelast_names + p.last_names))) for p in people]
         authors = f"{last[0]} et al." if len(last) > 2 else " and ".join(last)
         citations[key] = (authors, entry.fields.get("year", "n.d."))
-    executed = (page.name for page in pages(source) if (source / f"{page.name}.ipynb").exists())
     return Names(labels, citations, frozenset(executed))
 
 
