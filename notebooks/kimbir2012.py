@@ -18,14 +18,15 @@
 # **The finding.** In their model it can. The three theorems are right, apart from misprints, and
 # hold from any start. But they cover only cases in which people on treatment do not transmit, so
 # we derive the threshold of the full model. It shows that prevalence would fall in the decisive
-# experiment even with no treatment. Two closing remarks are false: that the infection vanishes in
-# finite time, and that the sexes must be treated equally.
+# experiment even with no treatment. Several remarks are false, among them that the infection
+# vanishes in finite time, and that the sexes must be treated equally.
 #
 # **The count.** {glue:text}`tally`. [How verdicts are reached](../book/verdicts.md) explains these
 # words, and the limits of working from extracted text.
 #
 # This chapter uses the lessons on [local stability](../book/lessons/stability.md), the
-# [next-generation matrix](../book/lessons/next-generation.md) and
+# [next-generation matrix](../book/lessons/next-generation.md),
+# [global stability](../book/lessons/global-stability.md) and
 # [bifurcations](../book/lessons/bifurcations.md). Numbers of equations, theorems and figures are
 # the paper's own.
 
@@ -598,6 +599,7 @@ thresholds.round(2)
 #
 # Each starts with 35% of both sexes infected and nobody on treatment, and runs for 48 years. The
 # value of $r_f(0)$ is missing from our text all three times, and we take it to be 0, like $r_m(0)$.
+# The first experiment has no treatment, and the other two say that they start as it does.
 # The paper plots $i_m$ and $i_f$ and calls them prevalence. People on treatment also live with HIV,
 # so we add $i + r$.
 
@@ -763,7 +765,7 @@ silent = shares.substitute(both(beta_star=three["beta_m_star"]))
 audit.claim(
     "fig4-cause",
     "§4",
-    r"The fall is due to fewer partners on treatment ($c^* = 1$), and to high $k$ and $\sigma$.",
+    r"The fast fall is due to fewer partners on treatment ($c^* = 1$), and to high $k$ and $\sigma$.",
     [
         hastens("It is faster than with the $c^*$ of experiment two", **both(c_star=2)),
         hastens("It is faster than with that $k$", k=two["k"]),
@@ -781,8 +783,8 @@ audit.claim(
             dict(thresholds.loc["Three"]),
         ),
     ],
-    if_false=r"$c^*$ has no effect, since $\beta^* = 0$. Treatment does hasten the fall, but with "
-    rf"the lower $\beta$ and no treatment, the reproduction number for prevalence is already "
+    if_false=r"$\sigma$ and $k$ do hasten it, but $c^*$ has no effect, since $\beta^* = 0$. With "
+    r"the lower $\beta$ and no treatment, the reproduction number for prevalence is already "
     f"{thresholds.loc['Three', 'Rp, no ART']:.2f}.",
 )
 
@@ -875,7 +877,7 @@ audit.claim(
 # %% [markdown]
 # #### Is it gone in finite time?
 #
-# Every term of $i_m'$ is positive but one, so $i_m' \ge -(b_0+\sigma_m)\,i_m$. Hence
+# Only one term of (11) is negative, so $i_m' \ge -(b_0+\sigma_m)\,i_m$. Hence
 # $i_m(t) \ge 0.35\,e^{-1.5t}$, which is never zero. On a logarithmic axis $i$ and $i + r$ become straight
 # lines, whose slopes are eigenvalues at the disease-free state.
 
@@ -1006,7 +1008,15 @@ lyapunov
 
 # %% [markdown]
 # Likewise $W_f' \le K_f B_f - B_m$. If $K_m K_f < 1$, pick a weight $a$ between $K_m$ and $1/K_f$.
-# Then $W_m + aW_f$ falls for as long as anyone transmits, so prevalence goes to zero from any start.
+# Then
+#
+# $$
+# (W_m + aW_f)' \le -(a - K_m)\,B_m - (1 - aK_f)\,B_f.
+# $$
+#
+# The sum cannot fall below zero, so both forces of infection tend to zero, and $i_m$ and $i_f$ with
+# them. What is left of (13) is $r' = -r\,[b + \alpha(1 - r)]$, so the treated share follows. A start
+# with $s = 0$ is no exception, since births make $s$ positive at once.
 #
 # The condition $w_m \le K_m$ says that starting treatment does not add to what a person will
 # transmit. It holds in all three experiments. It also holds in Cases I to III, where $w = 0$, so
@@ -1018,7 +1028,7 @@ no_transmission = short(R_p).subs(both(beta_star=0))
 fast_enough = both(sigma=parse("y + z")) | {"c_m": parse("y^2/(beta_f*c_f*beta_m)")}
 audit.claim(
     "eradication",
-    "Abstract, §5",
+    "§5",
     "Effective counselling and treatment can eradicate HIV in the model.",
     [
         positive(
@@ -1028,7 +1038,7 @@ audit.claim(
         lyapunov,
     ],
     if_holds="If the treated do not transmit, fast enough treatment takes prevalence to zero from "
-    "any start. The paper shows this locally; a Lyapunov function shows it globally.",
+    "any start, as a Lyapunov function shows.",
 )
 
 # %% [markdown]
@@ -1068,6 +1078,35 @@ glue("slow-end", round(float(ends[1]), 3), display=False)
 # less than $R_p$ supposes. Real treatment is not like this example:
 # [it prevents transmission](../book/findings/together.md).
 #
+# The example does show that a step is missing from the paper's abstract, which passes straight from
+# local stability to eradication.
+
+# %% tags=["hide-input"]
+audit.claim(
+    "stable-means-eradication",
+    "Abstract",
+    "The three theorems' conditions for local stability mean that HIV can be eradicated.",
+    [
+        same(
+            "In Cases I to III the treated do not transmit, so $w = 0$",
+            {"Case II": 0, "Case III": 0},
+            {
+                "Case II": case_2.equations["i_f"].diff(parse("r_m")),
+                "Case III": case_3.equations["i_m"].diff(parse("r_f")),
+            },
+        ),
+        lyapunov,
+    ],
+    argument=check(
+        "In the paper's full model, local stability is enough to end an epidemic of 35%",
+        ec.reproduction_number(unchanged, slow) > 1 or ends[1] < 0.001,
+        {"R_p": ec.reproduction_number(unchanged, slow), "final prevalence": ends[1]},
+    ),
+    if_gap="Local stability covers only small outbreaks, and the full model can be bistable. For "
+    "the three sub-models the statement is true: a Lyapunov function proves it.",
+)
+
+# %% [markdown]
 # ## Must the sexes be treated equally? (5)
 #
 # The paper ends by saying that eradication needs the same proportion of men and women on treatment.
@@ -1184,7 +1223,7 @@ ec.show_figure(
 # | Theorems 3.1 to 3.3 | Right, apart from misprints, and true from any start. They assume that the treated do not transmit. |
 # | The three figures | As described, and predicted by $R_p$. They leave out people on treatment. |
 # | Experiment three shows that treatment ends HIV | Not as it stands: prevalence falls without treatment too. Counted in people, treatment does make the difference. |
-# | Finite time; a gap between the sexes; equal treatment | False. |
+# | Finite time; a difference between the sexes; equal treatment | False. |
 #
 # The main conclusion survives: treatment that stops transmission, started soon enough, ends the
 # model's epidemic.
@@ -1243,7 +1282,8 @@ assert abs(stays["R_m"] / (stays["I_m"] + stays["R_m"]) - 40 / 41) < 1e-4
 # $R_p^2 = P/\big((b_0+\sigma_m)(b_0+\sigma_f)\big)$. Two numbers with a fixed sum have the largest
 # product when they are equal, and infectiousness enters only through $P$. Shared equally, the total
 # is $2(\sqrt{P} - b_0) = 1.4$. For one sex it is $(P - b_0^2)/b_0 = 2.1$. So equal treatment is
-# efficient, but not necessary.
+# efficient, but not necessary. That depends on what is shared out: for a fixed total *coverage*,
+# [the lesson on interventions](../book/lessons/interventions.md) has an exercise with another answer.
 
 # %%
 assert np.isclose(2 * ec.critical_value(alike, for_alike(one), "sigma"), 1.4)
