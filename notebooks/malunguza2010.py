@@ -379,6 +379,9 @@ ec.show_figure(
     alt="Ten straight lines fall as condom use rises from 0.1 to 1. The four highest are still "
     "above 1 at full use.",
 )
+use_needed = critical["omega_mc"].subs("epsilon_m", 0.85)
+glue("ninety", round(float(sp.solve(use_needed - 0.9)[0]), 2), display=False)
+glue("use-at-two", round(float(use_needed.subs("R_0", 2)), 2), display=False)
 audit.claim(
     "fig2",
     "Fig 2",
@@ -386,13 +389,10 @@ audit.claim(
     check("Some lines stay above 1", len(beyond) > 0, {"their $R_0$": beyond}),
     if_holds=f"At an efficacy of 0.85, full use fails for $R_0$ above {1 / protected(1, 1):.2f}.",
 )
-use_needed = critical["omega_mc"].subs("epsilon_m", 0.85)
-glue("ninety", round(float(sp.solve(use_needed - 0.9)[0]), 2), display=False)
-glue("use-at-two", round(float(use_needed.subs("R_0", 2)), 2), display=False)
 
 # %% [markdown]
 # The paper adds that, where condoms can succeed, the use needed is above 90%, and perhaps out of
-# reach for high $R_0$. That figure applies only from $R_0$ = {glue:text}`ninety:.1f` up. At
+# reach for high $R_0$. It passes 90% only when $R_0$ exceeds {glue:text}`ninety:.2f`. At
 # $R_0 = 2$, close to the paper's own value, {glue:text}`use-at-two:.0%` is enough.
 #
 # ### Both condoms
@@ -897,6 +897,8 @@ audit.claim(
 # The authors do note that treatment has two opposing effects: it makes people less infectious, and
 # keeps them alive for longer. But in their model the first can at best cancel the second.
 #
+# ### Condoms and treatment together (3.2)
+#
 # Condoms and treatment act on different parts of the formula, the chance of infection and the time
 # for it, so their factors multiply.
 
@@ -983,7 +985,7 @@ audit.claim(
 #
 # where $\pi\Lambda$ is the sex's recruitment. The first term is $D$ times this sex's force of
 # infection. If the second is at least $P/N$, which sets the force on the other sex, then a weighted
-# sum of the two $W$ must fall. The conditions below make sure of that.
+# sum of the two $W$ falls when $R_{t2} < 1$. The conditions below make sure of that.
 #
 # :::{prf:proposition} Lemma 3, for moderate $\theta$
 # :label: malunguza-global
