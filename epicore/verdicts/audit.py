@@ -142,7 +142,9 @@ class Audit:
         for title, items in sections.items():
             if items and (needed or steps or findings):
                 shown.append(f"**{title}**")
-            shown += [item._repr_markdown_() for item in items]
+            # What is true instead is the auditor's own statement, which nobody printed.
+            side = r"\text{stated}" if items is findings else r"\text{printed}"
+            shown += [item._repr_markdown_().replace(r"\text{printed}", side) for item in items]
         return self._record(id, verdict, where, statement, explanation, "\n\n".join(shown))
 
     def redrawn(self, id: str, where: str, statement: str, explanation: str) -> Claim:

@@ -75,3 +75,9 @@ def test_the_tally_counts_a_rerun_once_and_a_redrawing_never():
 def test_a_verdict_needs_evidence(evidence):
     with pytest.raises(EpicoreError, match="evidence"):
         judge(evidence)
+
+
+def test_a_correction_is_not_said_to_be_printed():
+    shown = judge(NO, instead=same("x", "a", "a"))._repr_mimebundle_()["text/markdown"]
+    assert "printed" not in shown
+    assert "stated" in shown
