@@ -13,9 +13,9 @@ parts:
       - file: book/lessons/global-stability
       - file: book/lessons/bifurcations
       - file: book/lessons/interventions
+      - file: book/lessons/auditing
       - file: book/lessons/sensitivity
       - file: book/lessons/chance
-      - file: book/lessons/auditing
   - caption: The papers
     chapters:
       - file: notebooks/jiwo2009

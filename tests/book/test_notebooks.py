@@ -1,6 +1,8 @@
 """The committed notebooks are what their scripts give today."""
 
 import re
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -34,6 +36,18 @@ def test_every_page_is_in_the_table_of_contents():
     files = {*ROOT.glob("notebooks/*.py"), *ROOT.glob("book/**/*.md")}
     files = {file for file in files if ".ipynb_checkpoints" not in file.parts}
     assert files == {page.source for page in pages()}
+
+
+def test_the_code_in_markdown_pages_passes_ruff(tmp_path):
+    # ruff does not read MyST, so it is given the pages as notebooks.
+    for page in pages():
+        if page.is_executed and not page.is_chapter:
+            nbformat.write(page.read(), tmp_path / f"{page.source.stem}.ipynb")
+    ruff = [sys.executable, "-m", "ruff", "check", "--config", ROOT / "pyproject.toml"]
+    notebooks = list(tmp_path.glob("*.ipynb"))
+    command = [*ruff, "--ignore=B018,E402", "--output-format=concise", *notebooks]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
+    assert notebooks and result.returncode == 0, result.stdout
 
 
 def test_the_checks_catch_what_they_are_for(tmp_path):

@@ -29,6 +29,7 @@ def test_each_claim_is_shown_once_in_its_own_chapter_and_explained():
             assert claim.id.startswith(paper.page.removeprefix("notebooks/") + "/")
             assert claim.verdict in VERDICTS
             assert claim.where and claim.statement and claim.explanation, claim.id
+            assert not claim.explanation.startswith("Tests "), f"{claim.id} has no explanation"
 
 
 def test_the_readme_has_the_counts_of_the_notebooks():
