@@ -7,8 +7,9 @@ Python's own parser will not do: it reserves ``lambda``, merges look-alike Greek
 import math
 import numbers
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -20,7 +21,7 @@ from .errors import EpicoreError, quote, suggestion
 MAX_LENGTH = 10_000
 MAX_DEPTH = 40
 
-Expression = str | float | sp.Expr
+Expression: TypeAlias = str | float | sp.Expr
 
 _UNARY = {
     **{name: getattr(sp, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "tanh")},
@@ -64,6 +65,18 @@ def parse(text: Expression) -> sp.Expr:
 def is_name(text: object) -> bool:
     """Tell whether `text` can name a state, a parameter or a definition."""
     return isinstance(text, str) and text.isidentifier() and text not in _KEYWORDS
+
+
+def as_name(name: Any) -> Any:
+    """Let a SymPy symbol stand for its name. Anything else is left for the caller to check."""
+    return str(name) if isinstance(name, str | sp.Symbol) else name
+
+
+def by_name(values: Mapping[str, Any], role: str) -> dict[str, Any]:
+    """Return a mapping or a pandas Series, keyed by names or symbols, as a dictionary by name."""
+    if not hasattr(values, "items"):
+        raise EpicoreError(f"Give {role} as a mapping from name to value, not {quote(values)}")
+    return {str(name): value for name, value in values.items()}
 
 
 def _with_plain_symbols(expression: sp.Expr) -> sp.Expr:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from types import MappingProxyType
+from typing import Any
 
 import sympy as sp
 
 from .algebra import TIME, substitute
 from .errors import EpicoreError, quote, suggestion
-from .expressions import Expression, is_name, parse
-from .flows import Flow, implied_flows
+from .expressions import Expression, as_name, by_name, is_name, parse
+from .flows import Flow
+from .implied import implied_flows
 from .notation import aligned, latex
 from .proportions import in_proportions
 
@@ -63,7 +65,7 @@ class Model:
         *,
         states: Iterable[str] | None = None,
     ) -> None:
-        flows = tuple(flows)
+        flows = _listed(flows, "the flows")
         for flow in flows:
             if not isinstance(flow, Flow):
                 raise EpicoreError(f"{quote(flow)} is not a Flow(source, target, rate)")
@@ -75,7 +77,7 @@ class Model:
         for name in (*ends, *self.infected):
             if name not in self.states:
                 raise EpicoreError(f"{name!r} is not a state.{suggestion(name, self.states)}")
-        self._where = _definitions(where or {}, self.states)
+        self._where = _definitions(where, self.states)
         self._written_out = write_out(self._where)
         self.flows = tuple(self._classified(flow) for flow in flows)
         self.infections = tuple(flow for flow in self.flows if flow.infection)
@@ -105,21 +107,27 @@ class Model:
         infections. The flows are read off by pairing losses with gains, and without
         `new_infections` so are the infections: check them in ``model.infections``.
         """
+        equations = by_name(equations, "the equations")
+        marked = {} if new_infections is None else by_name(new_infections, "new_infections")
         states, infected = _names(equations, "state"), _names(infected, "infected state")
-        for name in new_infections or {}:
+        for name in marked:
             if name not in infected:
                 hint = suggestion(name, infected)
                 raise EpicoreError(f"new_infections names {name!r}, which is not infected.{hint}")
-        definitions = _definitions(where or {}, states)
-        varying = set(map(sp.Symbol, states))
-        varying |= {name for name, value in write_out(definitions).items() if value.has(*varying)}
+        definitions = _definitions(where, states)
         parsed = {x: parse(text) for x, text in equations.items()}
-        new = {x: parse(text) for x, text in new_infections.items()} if new_infections else None
-        model = cls(implied_flows(parsed, new, varying), infected, definitions, states=states)
+        new = {x: parse(text) for x, text in marked.items()} or None
+        flows = implied_flows(parsed, new, write_out(definitions))
+        model = cls(flows, infected, definitions, states=states)
         # The flows add up to the same thing, but the author's grouping reads better.
         model._written = parsed
         model._equations = {x: model.expand(rate) for x, rate in parsed.items()}
         used = {str(s) for rate in model._equations.values() for s in rate.free_symbols}
+        known = sorted({*used, *states, *(str(s) for f in parsed.values() for s in f.free_symbols)})
+        for rate in (new or {}).values():
+            for name in sorted(set(map(str, model.expand(rate).free_symbols)) - set(known)):
+                hint = suggestion(name, known)
+                raise EpicoreError(f"new_infections uses {name!r}, which no equation does.{hint}")
         model.parameters = tuple(sorted({*model.parameters, *used} - {*states, TIME.name}))
         return model
 
@@ -145,6 +153,7 @@ class Model:
         A parameter or a definition may take any formula. A state may be set to 0, which removes it;
         this is refused if anything would still flow into it.
         """
+        values = by_name(values, "the substitutions")
         for name in values:
             if name not in (known := (*self.parameters, *self.states, *self.where)):
                 raise EpicoreError(f"The model has no {name!r}.{suggestion(name, known)}")
@@ -177,7 +186,7 @@ class Model:
         `infections` picks the new infections from ``model.flows``. Without it they are found by
         the rule given under `Flow`; see them in the result's ``infections``.
         """
-        chosen = None if infections is None else list(infections)
+        chosen = None if infections is None else _listed(infections, "the infections")
         own = [(flow.source, flow.target, flow.rate) for flow in self.flows]
         for flow in chosen or ():
             if not isinstance(flow, Flow) or (flow.source, flow.target, flow.rate) not in own:
@@ -228,8 +237,21 @@ class Model:
         return f"$${aligned(rows)}$$"
 
 
+def require_model(model: object) -> None:
+    """Refuse anything but a model, as every function of a model does first."""
+    if not isinstance(model, Model):
+        raise EpicoreError(f"The first argument must be a Model, not {quote(model)}")
+
+
+def _listed(items: Iterable[Any], role: str) -> tuple[Any, ...]:
+    if not isinstance(items, Iterable):
+        raise EpicoreError(f"Give {role} as a list, not {quote(items)}")
+    return tuple(items)
+
+
 def _names(names: Iterable[str], role: str) -> tuple[str, ...]:
-    found = (names,) if isinstance(names, str) else tuple(names)
+    given = [names] if isinstance(names, str | sp.Symbol) else _listed(names, f"the {role}s")
+    found = tuple(map(as_name, given))
     for name in found:
         if not is_name(name) or name == TIME.name:
             raise EpicoreError(f"{quote(name)} cannot name a {role}: use a name other than t")
@@ -238,7 +260,10 @@ def _names(names: Iterable[str], role: str) -> tuple[str, ...]:
     return found
 
 
-def _definitions(where: Mapping[str, Expression], states: tuple[str, ...]) -> dict[str, sp.Expr]:
+def _definitions(
+    where: Mapping[str, Expression] | None, states: tuple[str, ...]
+) -> dict[str, sp.Expr]:
+    where = {} if where is None else by_name(where, "`where`")
     for name in _names(where, "definition"):
         if name in states:
             raise EpicoreError(f"{name!r} is both a state and a definition")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from .errors import EpicoreError, suggestion
+from .expressions import by_name
 from .flows import Flow
 
 if TYPE_CHECKING:
@@ -18,6 +19,10 @@ def in_proportions(
     model: Model, groups: Mapping[str, Mapping[str, str]]
 ) -> tuple[list[Flow], list[str], dict[str, sp.Expr], list[str]]:
     """Return the flows, infected states, definitions and states of the model in proportions."""
+    groups = {
+        total: {x: str(share) for x, share in by_name(names, f"the shares of {total}").items()}
+        for total, names in by_name(groups, "the groups").items()
+    }
     total_of = _membership(model, groups)
     share_of = {state: share for names in groups.values() for state, share in names.items()}
     counts = {}

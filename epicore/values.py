@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .errors import EpicoreError, quote, suggestion
+from .expressions import by_name
 from .model import Model
 
 
@@ -21,7 +22,7 @@ def select_parameters(model: Model, parameters: Mapping[str, Any]) -> dict[str, 
     A name that the model does not use is an error, unless it belongs to a related model: a
     misspelt override such as ``{**table, "gama": 0.2}`` would otherwise change nothing, silently.
     """
-    given = _by_name(parameters, "parameters")
+    given = by_name(parameters, "the parameters")
     missing = [name for name in model.parameters if name not in given]
     for name in given:
         if name in model.parameters or name in model._related:
@@ -38,7 +39,7 @@ def select_parameters(model: Model, parameters: Mapping[str, Any]) -> dict[str, 
 
 def select_states(model: Model, state: Mapping[str, Any]) -> dict[str, Any]:
     """Return every state, in the model's order, with 0 for those left out; values unchecked."""
-    given = _by_name(state, "states")
+    given = by_name(state, "the states")
     for name in given:
         if name not in model.states:
             hint = suggestion(name, model.states)
@@ -60,13 +61,25 @@ def state_values(model: Model, state: Mapping[str, Any]) -> dict[str, float]:
 
 def finite(label: str, value: Any) -> float:
     """Return `value` as a float, or raise an error that names it by `label`."""
+    # float() would read text, and drop the imaginary part of a NumPy number.
     try:
-        number = math.nan if isinstance(value, str | bytes) else float(value)
+        number = math.nan if isinstance(value, str | bytes | complex) else float(value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not math.isfinite(number):
         raise EpicoreError(f"The {label} must be one finite number, not {quote(value)}")
     return number
+
+
+def checked_interval(interval: Any, *, point: bool = False) -> tuple[float, float]:
+    """Return an interval as two finite, increasing floats. With `point` they may be equal."""
+    try:
+        low, high = (finite("end of the interval", end) for end in interval)
+    except (TypeError, ValueError):
+        raise EpicoreError(f"Give the interval as (low, high), not {quote(interval)}") from None
+    if low > high or (low == high and not point):
+        raise EpicoreError(f"The interval must run from low to high, not ({low:g}, {high:g})")
+    return low, high
 
 
 def _by_name(values: Mapping[str, Any], role: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from ..errors import EpicoreError
+from ..expressions import by_name
 from ..model import Model
 from ..notation import aligned, latex
 from ..values import finite
@@ -18,7 +19,7 @@ from .linearisation import numeric_matrices, numeric_radii
 from .points import State, by_state, parameter_array
 from .reproduction import reproduction_number
 from .structure import indices, require_constant
-from .thresholds import Interval, only_crossing, require_parameter, threshold_formula, with_value
+from .thresholds import Interval, only_crossing, parameter_name, threshold_formula, with_value
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def critical_value(
     >>> critical_value(tegegne2016.msm, None, "beta_1")
     (alpha + mu)/C_1
     """
-    require_parameter(model, name)
+    name = parameter_name(model, name)
     if parameters is None:
         _refuse_numbers(interval)
         return threshold_formula(model, name, at)
@@ -135,7 +136,7 @@ def bifurcation(
     >>> result.critical, result.a, result.b, result.direction
     (gamma, -2*gamma, 1, 'forward')
     """
-    require_parameter(model, name)
+    name = parameter_name(model, name)
     require_constant(model.equations.values(), "A bifurcation needs constant rates.")
     if parameters is None:
         _refuse_numbers(interval, population)
@@ -168,7 +169,7 @@ def bifurcation(
 
 
 def _typical(parameters: Mapping[str, float], name: str) -> float:
-    given = parameters.get(name, 1.0) if hasattr(parameters, "get") else 1.0
+    given = by_name(parameters, "the parameters").get(name, 1.0)
     return finite(f"parameter {name!r}", given)
 
 

@@ -11,6 +11,7 @@ from scipy.linalg import null_space
 
 from ..errors import EpicoreError
 from ..model import Model
+from ..values import checked_interval
 from .compiled import field
 from .continuation import Curve
 from .disease_free import compiled_remainders
@@ -19,7 +20,7 @@ from .faces import Population, closed_totals, conserved_totals, counters, health
 from .linearisation import numeric_radii
 from .newton import Balance, newton_steps
 from .points import parameter_array
-from .thresholds import Interval, checked_interval, crossings, require_parameter, scan, with_value
+from .thresholds import Interval, crossings, parameter_name, scan, with_value
 
 _COLUMNS = ("branch", "stable", "endemic", "fold")
 _GRID = np.linspace(0, 1, 101)
@@ -70,7 +71,7 @@ def equilibrium_branches(
     >>> print(round(table["i"].max(), 6))
     0.75
     """
-    require_parameter(model, name)
+    name = parameter_name(model, name)
     low, high = checked_interval(interval)
     for clash in sorted({name, *model.states} & set(_COLUMNS)):
         raise EpicoreError(f"The table has its own column {clash!r}: rename that in the model")

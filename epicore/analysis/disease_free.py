@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from ..errors import EpicoreError
-from ..model import Model
+from ..model import Model, require_model
 from .compiled import STEP, Compiled, per_model
 from .disease_free_symbolic import HOLD_TIME, symbolic_family
 from .forms import evaluated, tidy
@@ -59,6 +59,7 @@ def disease_free_equilibrium(
     >>> disease_free_equilibrium(jiwo2009.basic)["S_m"]
     pi*rho/mu
     """
+    require_model(model)
     result: dict[str, Any]
     if parameters is None:
         point, loose = symbolic_family(model)
@@ -115,7 +116,7 @@ def _arrivals(model: Model) -> Compiled:
 
 
 @dataclass(frozen=True)
-class _Block:
+class Block:
     """Equations without disease that must be solved together."""
 
     rows: list[int]
@@ -130,7 +131,8 @@ class _Block:
 
 
 @per_model
-def _blocks(model: Model) -> list[_Block]:
+def compiled_blocks(model: Model) -> list[Block]:
+    """Return the equations without disease, in the order in which they can be solved."""
     healthy = healthy_equations(model)
     require_constant(healthy.values(), HOLD_TIME)
     random = np.random.default_rng(0)
@@ -148,7 +150,7 @@ def _blocks(model: Model) -> list[_Block]:
         sizes[:, :3] = random.uniform(0.1, 0.3, (len(names), 3)) * [1, 1e-9, 1e13]
         rows, inputs = indices(model, names), set(indices(model, used - set(names)))
         rates, renews = Compiled(model, equations), renews_itself(model, names)
-        blocks.append(_Block(rows, inputs, rates, linear, renews, polynomials, sizes))
+        blocks.append(Block(rows, inputs, rates, linear, renews, polynomials, sizes))
     return blocks
 
 
@@ -160,7 +162,7 @@ def numeric_family(model: Model, p: np.ndarray) -> tuple[np.ndarray, tuple[str, 
     x = np.zeros((len(model.states), 1))
     loose: set[int] = set()
     moving: set[int] = set()
-    for block in _blocks(model):
+    for block in compiled_blocks(model):
         varies = bool(block.inputs & loose)
         values = None
         if block.linear:
@@ -175,9 +177,9 @@ def numeric_family(model: Model, p: np.ndarray) -> tuple[np.ndarray, tuple[str, 
             x = np.broadcast_to(x, (len(x), SAMPLES)).copy()
             loose.update(block.rows if values.any() else ())
         x[block.rows] = values
-    if not x.any() and _blocks(model) and needs_people(model):
+    if not x.any() and compiled_blocks(model) and needs_people(model):
         x = np.zeros((len(x), SAMPLES))
-        for block in _blocks(model):
+        for block in compiled_blocks(model):
             x[block.rows] = block.sizes
             loose.update(block.rows)
     if (x < 0).any():
@@ -189,7 +191,7 @@ def numeric_family(model: Model, p: np.ndarray) -> tuple[np.ndarray, tuple[str, 
     return x, tuple(model.states[row] for row in sorted(loose))
 
 
-def _linear(block: _Block, x: np.ndarray, p: np.ndarray) -> np.ndarray | None:
+def _linear(block: Block, x: np.ndarray, p: np.ndarray) -> np.ndarray | None:
     """Solve A x + c = 0 for each column of `x`. None means that there is no stable solution."""
     stepped = block.rates.stepped(x, p, block.rows)
     if not np.isfinite(stepped).all():
@@ -215,7 +217,7 @@ def _linear(block: _Block, x: np.ndarray, p: np.ndarray) -> np.ndarray | None:
     return np.where(shares < 1e-14, 0, shares)[:, None] * block.sizes[0]
 
 
-def _nonlinear(model: Model, block: _Block, x: np.ndarray, p: np.ndarray) -> np.ndarray | None:
+def _nonlinear(model: Model, block: Block, x: np.ndarray, p: np.ndarray) -> np.ndarray | None:
     """Return the one stable, non-negative equilibrium of the block, as a column, or None."""
     if block.polynomials:
         roots = np.concatenate([_roots(factor(x, p)) for factor in block.polynomials])
@@ -248,7 +250,7 @@ def _roots(coefficients: np.ndarray) -> np.ndarray:
     return np.roots(coefficients)
 
 
-def _searched(model: Model, block: _Block, x: np.ndarray, p: np.ndarray) -> np.ndarray:
+def _searched(model: Model, block: Block, x: np.ndarray, p: np.ndarray) -> np.ndarray:
     """Search for equilibria at which the block's states are all positive, or all 0."""
     random, size = np.random.default_rng(0), len(block.rows)
     starts = np.linspace(-8, 22, 24)[:, None] + random.uniform(-2, 2, (24, size))

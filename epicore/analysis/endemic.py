@@ -6,11 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..errors import EpicoreError, EpicoreWarning
-from ..model import Model
+from ..model import Model, require_model
 from .compiled import field
 from .disease_free import compiled_remainders, numeric_family
 from .faces import Population, conserved_totals, counters, faces, unit_groups
-from .newton import SAME, Balance, search
+from .linearisation import numeric_matrices
+from .newton import SAME, Balance, converge, search, with_roots
 from .points import by_state, parameter_array
 from .simplex import Odds, simplices, with_few_susceptibles
 from .structure import empty_states, indices, remainders, require_constant, require_infection
@@ -45,6 +46,7 @@ def endemic_equilibria(
     >>> round(point["I"])
     800
     """
+    require_model(model)
     found = endemic_points(model, parameter_array(model, parameters), population)
     return [by_state(model, x) for x in found]
 
@@ -62,6 +64,7 @@ def endemic_points(model: Model, p: np.ndarray, population: Population) -> list[
         balance = Balance(model, p, face, np.zeros(len(model.states)), totals)
         odds = Odds(balance, simplices(model, p)[:, face])
         roots, singular = map(odds.logarithms, search(odds, _starts(balance)))
+        roots = with_roots(balance, roots, converge(balance, _beside_threshold(balance)))
         found += list(balance.states(roots).T)
         if _is_continuum(balance, singular):
             raise EpicoreError(
@@ -111,6 +114,35 @@ def _is_continuum(balance: Balance, singular: np.ndarray) -> bool:
     inside = [feasible(balance.model, x, balance.p) for x in balance.states(singular).T]
     roots = singular[(one == other) & inside]
     return len(roots) > 1 and bool(np.ptp(roots, axis=0).max() > 1e-3)
+
+
+def _beside_threshold(balance: Balance) -> np.ndarray:
+    """If R0 is near 1, return starts on the line along which a branch leaves the healthy state.
+
+    Births such as r*S*(1 - N/K) are then positive only in a sliver, which other starts miss.
+    """
+    model, p, none = balance.model, balance.p, np.empty((0, len(balance.free)))
+    try:
+        healthy, loose = numeric_family(model, p)
+        (new,), (moves,) = numeric_matrices(model, healthy[:, :1], p)
+    except EpicoreError:
+        return none
+    infected = np.array(indices(model, model.infected))
+    present = np.isin(infected, balance.free)
+    own, infected = np.ix_(present, present), infected[present]
+    values, vectors = np.linalg.eig((new - moves)[own])
+    if loose or not abs(values.real.max()) < 0.02 * np.abs(moves[own]).max():
+        return none
+    others = [row for row in balance.free if row not in infected]
+    slopes = field(model).slopes(healthy[:, 0], p, range(len(healthy)))[others]
+    if not np.isfinite(slopes).all():
+        return none
+    line = np.zeros(len(healthy))
+    line[infected] = np.abs(vectors[:, values.real.argmax()])
+    line[others] = np.linalg.lstsq(slopes[:, others], -slopes @ line, rcond=None)[0]
+    sizes = np.geomspace(1e-10, 0.1, 30) * (healthy.max() or 1) / np.abs(line).max()
+    x = (healthy[:, 0] + sizes[:, None] * line)[:, balance.free]
+    return np.log(x[(x > 0).all(axis=1)])
 
 
 def _starts(balance: Balance) -> np.ndarray:

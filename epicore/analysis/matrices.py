@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import sympy as sp
+from sympy.core.relational import Relational
 
 from ..errors import EpicoreError
 from ..model import Model
@@ -46,7 +47,10 @@ def symbolic_matrices(model: Model, values: Point) -> tuple[sp.Matrix, sp.Matrix
             return sp.S.Zero
         alone = without(rate, set(model.infected) - {x})
         try:
-            result = evaluated(derivative(alone, sp.Symbol(x)), point)
+            alone = _just_above_zero(alone, sp.Symbol(x), point)
+            general = derivative(alone, sp.Symbol(x))
+            # The slope of I^p is p*I^p/I, which must not pass for a share of an empty group.
+            result = sp.nan if general.has(1 / sp.Symbol(x)) else evaluated(general, point)
         except EpicoreError:
             result = sp.nan
         if result.has(sp.nan, sp.Derivative) or any(p.base == 0 for p in result.atoms(sp.Pow)):
@@ -63,6 +67,21 @@ def symbolic_matrices(model: Model, values: Point) -> tuple[sp.Matrix, sp.Matrix
                 f"{model.infected[index // F.cols]}"
             )
     return F, V
+
+
+def _just_above_zero(rate: sp.Expr, x: sp.Symbol, point: dict[str, sp.Expr]) -> sp.Expr:
+    """Settle conditions such as I > 0 as they are with a trace of infection, not with none."""
+    settled = {}
+    for condition in rate.atoms(Relational):
+        gap = condition.lhs - condition.rhs
+        if gap.has(x) and evaluated(gap, point) == 0:
+            settled[condition] = condition.func(evaluated(derivative(gap, x), point), 0)
+    if not settled:
+        return rate
+    above = rate.xreplace(settled)
+    if tidy(evaluated(above, point) - evaluated(rate, point)) != 0:
+        raise not_smooth(f"a rate jumps at {x} = 0")
+    return above
 
 
 def solve(matrix: sp.Matrix, right: sp.Matrix, names: Sequence[str]) -> sp.Matrix:

@@ -131,6 +131,14 @@ def search(system: System, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return roots, singular
 
 
+def with_roots(system: System, roots: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """Add to `roots` those of `more` that are isolated and new."""
+    if not len(more):
+        return roots
+    merged, _ = _sorted_out(system, np.concatenate([roots, more]))
+    return merged if len(merged) > len(roots) else roots
+
+
 def _sorted_out(system: System, roots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if not len(roots):
         return roots, roots

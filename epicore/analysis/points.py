@@ -7,8 +7,8 @@ import numpy as np
 import sympy as sp
 
 from ..algebra import TIME, substitute
-from ..errors import EpicoreError, quote
-from ..expressions import parse
+from ..errors import EpicoreError
+from ..expressions import by_name, parse
 from ..model import Model
 from ..values import finite, parameter_values, select_states
 from .structure import frozen
@@ -20,9 +20,7 @@ def take_time(model: Model, at: State | None) -> tuple[Model, State | None]:
     """If `at` holds a time ``t``, hold the rates at that time and return the rest of `at`."""
     if at is None:
         return model, None
-    if not hasattr(at, "items"):
-        raise EpicoreError(f"Give `at` as a mapping from state to value, not {quote(at)}")
-    rest = {str(name): value for name, value in at.items()}
+    rest = by_name(at, "`at`")
     if TIME.name not in rest:
         return model, rest
     time = parse(finite("time t", rest.pop(TIME.name)))
@@ -38,8 +36,8 @@ def numeric_point(model: Model, parameters: State, at: State) -> tuple[np.ndarra
     """Return the states and the parameters as arrays. Formulas in `at` may use the parameters."""
     given = select_states(model, at)
     formulas = {x: _formula(model, v) for x, v in given.items() if isinstance(v, str | sp.Expr)}
-    if formulas and hasattr(parameters, "items"):
-        table = {str(name): value for name, value in parameters.items()}
+    if formulas:
+        table = by_name(parameters, "the parameters")
         used = {str(s) for formula in formulas.values() for s in formula.free_symbols}
         if missing := sorted(used - table.keys()):
             raise EpicoreError(f"`at` uses {', '.join(missing)}, for which no value is given")

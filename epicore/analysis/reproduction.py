@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from ..errors import EpicoreError
-from ..model import Model
+from ..model import Model, require_model
 from ..notation import aligned, latex
 from .compiled import per_model
 from .disease_free import numeric_family
@@ -74,6 +74,7 @@ def next_generation(model: Model, at: State | None = None) -> NextGeneration:
     >>> next_generation(tegegne2016.msm).K
     Matrix([[C_1*beta_1/(alpha + mu)]])
     """
+    require_model(model)
     return _next_generation(*symbolic_arguments(model, at))
 
 
@@ -111,6 +112,7 @@ def reproduction_number(
     >>> reproduction_number(sir, {"beta": 0.002, "gamma": 0.5}, at={"S": 1000})
     4.0
     """
+    require_model(model)
     if parameters is None:
         return _formula(*symbolic_arguments(model, at))
     model, at = take_time(model, at)

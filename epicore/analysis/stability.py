@@ -8,7 +8,7 @@ import sympy as sp
 
 from ..errors import EpicoreError, quote
 from ..expressions import parse
-from ..model import Model
+from ..model import Model, require_model
 from .compiled import field
 from .forms import derivative, evaluated, hide_entries, tidy
 from .points import State, numeric_point, symbolic_point, take_time
@@ -37,6 +37,7 @@ def jacobian(
     >>> jacobian(sis, at={"i": 0})
     Matrix([[beta - gamma]])
     """
+    require_model(model)
     model, at = take_time(model, at)
     if parameters is None:
         symbols = list(map(sp.Symbol, model.states))

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..algebra import TIME, substitute
 from ..errors import EpicoreError, quote
+from ..implied import summands
 from ..model import Flow, Model
 from .compiled import per_model
 
@@ -18,7 +19,9 @@ def without(expression: sp.Expr, states: Iterable[str]) -> sp.Expr:
     """Return the expression with these states empty."""
     zeros = {sp.Symbol(x): sp.S.Zero for x in states}
     try:
-        return substitute(expression, zeros)
+        # Parameters are positive, so I^p is 0 with I.
+        powers = (x for x in expression.atoms(sp.Pow) if x.base in zeros and x.exp.is_Symbol)
+        return substitute(expression, zeros | dict.fromkeys(powers, sp.S.Zero))
     except EpicoreError as error:
         names = ", ".join(sorted(str(x) for x in zeros if expression.has(x)))
         raise EpicoreError(f"{quote(expression)} has no value at {names} = 0: {error}") from None
@@ -88,16 +91,20 @@ def empty_states(model: Model) -> tuple[str, ...]:
     def dry(flow: Flow, states: set[str]) -> bool:
         return vanishes(rates(model)[flow], states)
 
+    def stays_empty(x: str, found: set[str]) -> bool:
+        # What is born, or recruits among the healthy as a predator or a rumour does, is not filled
+        # by infection. Only inflows from the candidates themselves may come round a cycle.
+        both = empty | found
+        return all(dry(flow, both if flow.source in both else empty) for flow in inflows[x])
+
     while True:
-        # Births are tested against the states known to be empty: a population that only renews
-        # itself is not filled by infection. Other inflows may come round a cycle of candidates.
         found = {
             x
             for x in set(model.states) - empty - susceptible
             if inflows[x] and all(flow.source or dry(flow, empty) for flow in inflows[x])
         }
         found &= _downstream(model, empty | {x for x in found if not _fed(inflows[x])})
-        while wet := {x for x in found if not all(dry(f, empty | found) for f in inflows[x])}:
+        while wet := {x for x in found if not stays_empty(x, found)}:
             found -= wet
         if not found:
             return tuple(x for x in model.states if x in empty)
@@ -117,9 +124,32 @@ def _first_susceptible(model: Model) -> set[str]:
     exposed = {flow.source for flow in model.infections if flow.source in uninfected}
     for flow in model.infections:
         if flow.source is None:
-            exposed |= {x for x in uninfected if vanishes(rates(model)[flow], [x])}
+            exposed |= {x for x in uninfected if _needs(rates(model)[flow], [x])}
+    # Where the susceptible are a remainder such as 1 - i - r, those named in it are the others.
+    exposed -= _in_remainders(model)
     reach = {x: _downstream(model, {x}) for x in exposed if x}
     return {x for x in reach if all(y in reach[x] for y in reach if x in reach[y])}
+
+
+def _needs(rate: sp.Expr, states: Iterable[str]) -> bool:
+    """Tell whether a route of infection stops with these states empty, even if others go on."""
+    routes = [term for term in summands(rate) if term.as_coeff_Mul()[0] > 0]
+    return any(vanishes(route, states) for route in (rate, *routes))
+
+
+@per_model
+def _in_remainders(model: Model) -> set[str]:
+    """Return the states that an infection takes from a constant, as in 1 - (I + R)/N."""
+    states = set(map(sp.Symbol, model.states))
+    found = set()
+    for bracket in (x for flow in model.infections for x in rates(model)[flow].atoms(sp.Add)):
+        whole, rest = bracket.as_independent(*states, as_Add=True)
+        sign = -1 if whole.could_extract_minus_sign() else 1
+        for term in summands(sign * rest) if whole != 0 else ():
+            share, x = term.as_independent(*states, as_Add=False)
+            if x in states and share.as_coeff_Mul()[0] < 0:
+                found.add(str(x))
+    return found if found & set(model.infected) else set()
 
 
 def _downstream(model: Model, states: set[str]) -> set[str]:
@@ -168,9 +198,8 @@ def renews_itself(model: Model, block: list[str]) -> bool:
 @per_model
 def needs_people(model: Model) -> bool:
     """Tell whether infection stops when every uninfected state is 0, as it does in counts."""
-    uninfected = set(model.states) - set(model.infected)
-    spread = [rates(model)[flow] for flow in model.infections]
-    return any(vanishes(rate, uninfected) for rate in spread)
+    uninfected = set(model.states) - set(model.infected) - _in_remainders(model)
+    return any(_needs(rates(model)[flow], uninfected) for flow in model.infections)
 
 
 @per_model

@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy.optimize import brentq, minimize_scalar
 
 from ..errors import EpicoreError, quote, suggestion
-from ..model import Model
-from ..values import finite
+from ..expressions import by_name
+from ..model import Model, require_model
+from ..values import checked_interval
 from .forms import tidy
 from .matrices import adjugate_and_determinant, generation_blocks, known_signs
 from .points import State
@@ -22,29 +22,19 @@ from .reproduction import reproduction_number, symbolic_arguments
 Interval = tuple[float, float]
 
 
-def require_parameter(model: Model, name: str) -> None:
-    """Refuse a name that is not one of the model's parameters."""
+def parameter_name(model: Model, name: str) -> str:
+    """Return the name of one of the model's parameters, given as text or as a symbol."""
+    require_model(model)
+    name = str(name)
     if name not in model.parameters:
         hint = suggestion(name, model.parameters)
         raise EpicoreError(f"{quote(name)} is not a parameter of the model.{hint}")
-
-
-def checked_interval(interval: Any) -> Interval:
-    """Return an interval as two finite, increasing floats."""
-    try:
-        low, high = (finite("end of the interval", end) for end in interval)
-    except (TypeError, ValueError):
-        raise EpicoreError(f"Give the interval as (low, high), not {quote(interval)}") from None
-    if not low < high:
-        raise EpicoreError(f"The interval must run from low to high, not ({low:g}, {high:g})")
-    return low, high
+    return name
 
 
 def with_value(parameters: Mapping[str, float], name: str, value: float) -> dict[str, float]:
     """Return the table with one entry added or changed."""
-    if not hasattr(parameters, "items"):
-        raise EpicoreError(f"Give the parameters as a mapping, not {quote(parameters)}")
-    return {str(key): entry for key, entry in parameters.items()} | {name: value}
+    return by_name(parameters, "the parameters") | {name: value}
 
 
 def only_crossing(

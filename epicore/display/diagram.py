@@ -14,8 +14,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.patches import FancyBboxPatch, Polygon
 from matplotlib.textpath import text_to_path
 
-from ..errors import EpicoreError, EpicoreWarning, quote
-from ..model import Model
+from ..errors import EpicoreWarning
+from ..model import Model, require_model
 from .labels import plain, typeset
 from .layout import grid
 from .routing import BOX_HEIGHT, Arrow, route
@@ -41,8 +41,7 @@ def flow_diagram(model: Model) -> Figure:
     >>> len(figure.axes)
     1
     """
-    if not isinstance(model, Model):
-        raise EpicoreError(f"flow_diagram needs a Model, not {quote(model)}")
+    require_model(model)
     names = {x: typeset(x) or x for x in model.states}
     width = max(0.6, *(_size(name, _STATE_SIZE)[0] + 0.2 for name in names.values()))
     cells = grid(model)

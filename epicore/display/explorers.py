@@ -18,9 +18,9 @@ from numpy.typing import ArrayLike
 from ..analysis.reproduction import reproduction_number
 from ..errors import EpicoreError, EpicoreWarning, quote, suggestion
 from ..expressions import Expression
-from ..model import Model
+from ..model import Model, require_model
 from ..numeric import vectorised
-from ..simulation.single import checked_model, checked_times, simulate
+from ..simulation.single import checked_times, simulate
 from . import javascript
 from .controls import (
     Sliders,
@@ -125,7 +125,8 @@ def explorer(
     ... )
     <Explorer>
     """
-    values = input_values(checked_model(model), parameters, initial)
+    require_model(model)
+    values = input_values(model, parameters, initial)
     grid, curves = _grid(times), _curves(model, show)
     chosen = preset_values(model, values, presets or {})
     ranges = slider_settings(model, sliders, [values, *chosen.values()])

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageChops
 
 from ..errors import EpicoreError, quote, suggestion
-from ..expressions import is_name
+from ..expressions import as_name, is_name
 from ..notation import latex, markdown_text
 from .labels import label
 
@@ -119,7 +119,8 @@ def plot_trajectory(
     ['$S_{m}$', '$I_{m}$']
     """
     table = frame.to_frame() if isinstance(frame, pd.Series) else frame
-    chosen = [columns] if isinstance(columns, str) else None if columns is None else list(columns)
+    chosen = [columns] if isinstance(columns, str | sp.Symbol) else columns
+    chosen = None if chosen is None else list(map(as_name, chosen))
     _require(table, [*(chosen or ()), *(labels or ())], "simulate")
     chosen = list(table.columns) if chosen is None else chosen
     if not chosen:
@@ -164,6 +165,7 @@ def plot_branches(branches: pd.DataFrame, quantity: str, *, ax: Axes | None = No
     ... )
     >>> ax = plot_branches(equilibrium_branches(sis, {"beta": 1}, "beta", (1, 4)), "I")
     """
+    quantity = as_name(quantity)
     _require(branches, ["branch", "stable", "fold", quantity], "equilibrium_branches")
     parameter = next(name for name in branches.columns if name != "branch")
     ax = ax or plt.subplots()[1]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..errors import EpicoreError, quote, suggestion
-from ..expressions import is_name
+from ..expressions import by_name, is_name
 from ..notation import latex, markdown_text
 from ..values import finite
 
@@ -35,13 +35,19 @@ def parameter_table(
     |---|---|--:|---|
     | $\gamma$ | recovery rate, a day | 0.2 | assumed |
     """
+    values, meanings = by_name(values, "the values"), by_name(meanings, "the meanings")
     sourced = any(not isinstance(words, str) for words in meanings.values())
     lines = ["| Symbol | Meaning | Value |" + " Source |" * sourced]
     lines.append("|---|---|--:|" + "---|" * sourced)
     for name, words in meanings.items():
         if not is_name(name) or name not in values:
             raise EpicoreError(f"There is no value for {quote(name)}.{suggestion(name, values)}")
-        meaning, source = (words, "") if isinstance(words, str) else words
+        try:
+            meaning, source = (words, "") if isinstance(words, str) else words
+        except (TypeError, ValueError):
+            raise EpicoreError(
+                f"Give {name} a meaning, or a meaning and a source, not {quote(words)}"
+            ) from None
         value = finite(f"parameter {name!r}", values[name])
         cells = [f"${latex(name)}$", markdown_text(meaning), f"{float(f'{value:.6g}'):,.10g}"]
         cells += [markdown_text(source)] * sourced

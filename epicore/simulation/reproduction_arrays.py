@@ -11,13 +11,13 @@ import numpy as np
 import sympy as sp
 
 from ..analysis.compiled import STEP
-from ..analysis.disease_free import _Block, _blocks, compiled_remainders
+from ..analysis.disease_free import Block, compiled_blocks, compiled_remainders
 from ..analysis.linearisation import numeric_radii
 from ..analysis.points import State, symbolic_point, take_time
 from ..analysis.reproduction import reproduction_number
 from ..analysis.structure import needs_people
 from ..errors import EpicoreError, quote
-from ..model import Model
+from ..model import Model, require_model
 from ..values import select_states
 
 _ENTRIES = 300_000  # Matrix entries handled at a time: few enough to stay in the cache.
@@ -50,6 +50,7 @@ def reproduction_numbers(
     >>> reproduction_numbers(sis, {"beta": [1, 2, 3], "gamma": 2})
     array([0.5, 1. , 1.5])
     """
+    require_model(model)
     model, at = take_time(model, at)
     if not hasattr(parameters, "items"):
         raise EpicoreError(f"Give the parameters as a mapping by name, not {quote(parameters)}")
@@ -148,7 +149,7 @@ def _disease_free(model: Model, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     x = np.zeros((len(model.states), 1, count))
     settled = np.ones(count, bool)
     loose = np.zeros((len(model.states), count), bool)
-    for block in _blocks(model):
+    for block in compiled_blocks(model):
         if block.linear:
             values, free = _linear(block, x[:, 0], p)
         elif block.polynomials:
@@ -167,12 +168,12 @@ def _disease_free(model: Model, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             x = np.broadcast_to(x, (len(x), _SIZES, count)).copy()
             sizes = np.column_stack([block.sizes[:, 0], block.sizes[:, 3 : 2 + _SIZES]])
             x[block.rows] = np.where(free, sizes[..., None], x[block.rows])
-    if _blocks(model) and needs_people(model):
+    if compiled_blocks(model) and needs_people(model):
         settled &= x.any(axis=(0, 1))
     return x, settled
 
 
-def _linear(block: _Block, x: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _linear(block: Block, x: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Solve A x + c = 0, and tell for which members there is no one stable solution."""
     stepped = block.rates.stepped(x, p, block.rows)
     if not np.isfinite(stepped).all():
@@ -189,7 +190,7 @@ def _linear(block: _Block, x: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np
     return np.linalg.solve(-matrices, inflow[..., None])[..., 0].T, free
 
 
-def _polynomial(model: Model, block: _Block, x: np.ndarray, p: np.ndarray) -> np.ndarray:
+def _polynomial(model: Model, block: Block, x: np.ndarray, p: np.ndarray) -> np.ndarray:
     """Return the root of one equation that is stable and allowed, or NaN unless there is one."""
     found, regular = [], np.ones(x.shape[1], bool)
     for factor in block.polynomials:

@@ -11,7 +11,7 @@ from ..analysis.forms import derivative
 from ..analysis.points import State
 from ..analysis.reproduction import reproduction_number
 from ..errors import EpicoreError, EpicoreWarning
-from ..expressions import parse
+from ..expressions import by_name, parse
 from ..model import Model
 
 
@@ -48,12 +48,13 @@ def elasticities(
     value = reproduction_number(model, parameters, at)
     if value == 0:
         raise EpicoreError("R0 is 0, so it has no elasticities")
-    formulas = [parse(v) for v in (at or {}).values() if isinstance(v, str | sp.Expr)]
+    given = {} if at is None else by_name(at, "`at`")
+    formulas = [parse(v) for v in given.values() if isinstance(v, str | sp.Expr)]
     extra = {str(s) for formula in formulas for s in formula.free_symbols}
     if parameters is None:
         names = sorted({*model.parameters, *(extra & set(map(str, value.free_symbols)))})
         return {name: _elasticity(value, sp.Symbol(name)) for name in names}
-    table = {str(name): number for name, number in parameters.items()}
+    table = by_name(parameters, "the parameters")
     names = sorted({*model.parameters, *(extra & table.keys())})
     found = {name: _differenced(model, table, at, name, value) for name in names}
     if corners := [name for name, (_, smooth) in found.items() if not smooth]:

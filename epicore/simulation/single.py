@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import EpicoreError, EpicoreWarning, quote
-from ..model import Model
+from ..model import Model, require_model
 from ..values import finite, parameter_values, state_values
 from .solver import solve
 from .system import compiled
@@ -65,7 +65,8 @@ def simulate(
     1.0   60.653  39.347
     2.0   36.788  63.212
     """
-    values = list(parameter_values(checked_model(model), parameters).values())
+    require_model(model)
+    values = list(parameter_values(model, parameters).values())
     start = np.array(list(state_values(model, initial).values()))
     grid = checked_times(times)
     rows, notes = solve(compiled(model), values, start, grid, checked_rtol(rtol))
@@ -75,8 +76,7 @@ def simulate(
 
 
 def checked_model(model: Model) -> Model:
-    if not isinstance(model, Model):
-        raise EpicoreError(f"The first argument must be a Model, not {quote(model)}")
+    require_model(model)
     return model
 
 

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from ..errors import EpicoreError
-from ..model import Model
+from ..model import Model, require_model
 from ..values import parameter_values, state_values
 from .arguments import generator, head_count, require_memory, whole
 from .events import FINISHED, OUTSIDE, PAUSED, RUNAWAY, events_of
-from .single import checked_model, checked_times
-from .sweeps import _has_numba, _runs_unattended
+from .single import checked_times
+from .surroundings import has_numba, runs_unattended
 
 # Run i draws from stream i mod 64, so the numbers do not depend on how the work is shared out.
 _STREAMS = 64
@@ -68,7 +68,8 @@ def gillespie(
     >>> round(counts[:, -1, 0].mean())
     4
     """
-    p = list(parameter_values(checked_model(model), parameters).values())
+    require_model(model)
+    p = list(parameter_values(model, parameters).values())
     start = [float(head_count(x, n)) for x, n in state_values(model, initial).items()]
     grid, runs, rng = checked_times(times), whole("number of runs", runs), generator(seed)
     shape, events = (runs, len(grid), len(start)), events_of(model)
@@ -87,7 +88,7 @@ def gillespie(
     children = enumerate(rng.spawn(min(runs, _STREAMS)))
     streams = [_Stream(model, job, out[i::_STREAMS], child) for i, child in children]
 
-    shown = not _runs_unattended() if progress is None else progress
+    shown = not runs_unattended() if progress is None else progress
     with tqdm(total=runs, unit="run", delay=5, disable=not shown) as bar:
 
         def report() -> float:
@@ -101,7 +102,7 @@ def gillespie(
             while not stream.finished:
                 spent, done = thread_time() - began, report()
                 is_long = spent > 0.1 and spent * (1 - done) > _COMPILING_SECONDS * done
-                if (events.is_compiled or is_long or spent > _COMPILING_SECONDS) and _has_numba():
+                if (events.is_compiled or is_long or spent > _COMPILING_SECONDS) and has_numba():
                     _in_threads(events.compiled(), job, streams, report)
                 else:
                     stream.step(events.plain, job, _PLAIN_SLICE)

@@ -1,7 +1,6 @@
 """Many runs of a model at once."""
 
 import numbers
-import sys
 import warnings
 from collections import deque
 from collections.abc import Generator, Mapping
@@ -14,11 +13,12 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from ..errors import EpicoreError, EpicoreWarning, quote, suggestion
-from ..model import Model
+from ..model import Model, require_model
 from ..values import select_parameters, select_states
 from .memory import allocate
-from .single import checked_model, checked_rtol, checked_times, real_array
+from .single import checked_rtol, checked_times, real_array
 from .solver import solve
+from .surroundings import has_numba, runs_unattended
 from .system import compiled
 
 # Fewer members than this are solved one by one in less time than compiling takes.
@@ -91,12 +91,13 @@ def sweep(
     array([[36.788, 63.212],
            [13.534, 86.466]])
     """
+    require_model(model)
     if not isinstance(keep, str) or keep not in _KEEP:
         raise EpicoreError(f"keep cannot be {quote(keep)}.{suggestion(keep, _KEEP)}")
     if threads is not None and not (isinstance(threads, numbers.Integral) and threads > 0):
         raise EpicoreError(f"threads must be a whole number above 0, not {quote(threads)}")
-    work = _Sweep(checked_model(model), parameters, initial, times, keep, checked_rtol(rtol))
-    shown = not _runs_unattended() if progress is None else progress
+    work = _Sweep(model, parameters, initial, times, keep, checked_rtol(rtol))
+    shown = not runs_unattended() if progress is None else progress
     bar = tqdm(total=len(work.out), unit="run", delay=_PROGRESS_DELAY, disable=not shown)
     with bar, closing(work.in_lanes(threads)) as batches:
         for done, left in batches:
@@ -159,7 +160,7 @@ class _Sweep:
         """Yield, batch by batch, how many members the lanes solved and which they left."""
         count = len(self.out)
         worthwhile = count >= _WORTH_COMPILING and self.times[0] < self.times[-1]
-        if not (worthwhile and _has_numba()):
+        if not (worthwhile and has_numba()):
             yield 0, range(count)
             return
         from .lanes import LaneSolver, Outcome
@@ -222,18 +223,3 @@ def _member_count(columns: Mapping[str, np.ndarray]) -> int:
         found = ", ".join(f"the {label} has {length}" for length, label in lengths.items())
         raise EpicoreError(f"The arrays must have the same length, but {found}")
     return next(iter(lengths), 1)
-
-
-def _has_numba() -> bool:
-    try:
-        import numba  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
-def _runs_unattended() -> bool:
-    """Tell whether this is a notebook run by nbconvert, nbval or the like, which allow no input."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    request = shell.kernel.get_parent() if hasattr(shell, "kernel") and shell else {}
-    return not request.get("content", {}).get("allow_stdin", True)

@@ -12,9 +12,9 @@ import numpy as np
 import sympy as sp
 
 from ..errors import EpicoreError, quote
-from ..expressions import is_name
+from ..expressions import by_name, is_name
 from ..notation import latex, markdown_text
-from ..values import finite
+from ..values import checked_interval, finite
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,9 @@ def search(
     where its hypothesis is not met. A range is sampled evenly in the logarithm, unless it reaches
     zero. Values have three digits, so that a reader can retype a counterexample.
     """
+    if not callable(test):
+        raise EpicoreError(f"The test must be a function of the values, not {quote(test)}")
+    ranges = {k: checked_interval(v, point=True) for k, v in by_name(ranges, "the ranges").items()}
     generator = np.random.default_rng(seed)
     tried = 0
     for _ in range(size):
@@ -121,8 +124,12 @@ def search(
 
 def given(needed: Iterable[str], table: Iterable[str], assumed: Mapping[str, Any]) -> Evidence:
     """Test that a paper's `table` fixes every `needed` name; show what is `assumed` if not."""
-    fixed = set(table)
-    missing = [name for name in needed if name not in fixed]
+    if not isinstance(needed, Iterable) or not isinstance(table, Iterable):
+        raise EpicoreError("Give the names that are needed, and then the paper's table")
+    fixed = set(map(str, table.keys() if hasattr(table, "keys") else table))
+    assumed = by_name(assumed, "the assumptions")
+    names = [needed] if isinstance(needed, str) else map(str, needed)
+    missing = [name for name in names if name not in fixed]
     if unassumed := [name for name in missing if name not in assumed]:
         raise EpicoreError(f"Say what is assumed for {', '.join(unassumed)}")
     lines = (

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.random import rng
 
 from ..errors import EpicoreError, quote
-from ..expressions import Expression, parse
+from ..expressions import Expression, by_name, parse
 from ..model import write_out
 from ..notation import aligned, latex, markdown_text
 from .evidence import Evidence, show
@@ -118,7 +118,8 @@ class _Domain:
     """The abbreviations in force, and the values that the symbols may take."""
 
     def __init__(self, where: Mapping[str, Expression] | None, fractions: Iterable[str]) -> None:
-        self.where = write_out({name: parse(text) for name, text in (where or {}).items()})
+        given = {} if where is None else by_name(where, "`where`")
+        self.where = write_out({name: parse(text) for name, text in given.items()})
         self.fractions = set(
             map(sp.Symbol, [fractions] if isinstance(fractions, str) else fractions)
         )

@@ -186,3 +186,11 @@ def test_a_total_that_is_a_state_of_its_own():
     equations = {"N": "0", "I": "beta*I*(N - I)/N - I"}
     model = Model.from_equations(equations, ["I"], {"I": "beta*I*(N - I)/N"})
     assert levels(model, {"beta": 4}, "I", population=100) == pytest.approx([75])
+
+
+@pytest.mark.parametrize("excess", [1e-2, 1e-4, 1e-6])
+def test_logistic_hosts_just_above_the_threshold(excess):
+    model = Model.from_equations({"S": "r*S*(1 - (S + I)/K) - b*S*I", "I": "b*S*I - a*I"}, ["I"])
+    r, K, a, b = 0.5, 100, 0.3, 0.003 * (1 + excess)
+    (point,) = endemic_equilibria(model, dict(r=r, K=K, a=a, b=b))
+    assert point == pytest.approx({"S": a / b, "I": r * (K - a / b) / (r + b * K)}, rel=1e-6)

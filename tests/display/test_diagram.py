@@ -130,5 +130,5 @@ def test_long_rates_go_in_a_key():
 
 
 def test_needs_a_model():
-    with pytest.raises(EpicoreError, match="needs a Model"):
+    with pytest.raises(EpicoreError, match="must be a Model"):
         flow_diagram(papers.jiwo2009)

@@ -14,7 +14,7 @@ TABLE = {"beta": 2, "gamma": 1}
 
 @pytest.fixture
 def plain(monkeypatch):
-    monkeypatch.setattr(stochastic, "_has_numba", lambda: False)
+    monkeypatch.setattr(stochastic, "has_numba", lambda: False)
 
 
 def test_the_distribution_solves_the_master_equation(plain):
@@ -60,7 +60,7 @@ def test_the_seed_alone_decides_the_numbers(monkeypatch):
         return gillespie(model, {"gamma": 1}, {"S": 30, "I": 2}, range(4), runs=runs, seed=seed)
 
     with monkeypatch.context() as patch:
-        patch.setattr(stochastic, "_has_numba", lambda: False)
+        patch.setattr(stochastic, "has_numba", lambda: False)
         expected = run()
     assert not events_of(model).is_compiled
     # This changes to compiled code in the middle of a run.
