@@ -168,6 +168,8 @@ def _with_complements(terms: list[sp.Expr], state: str, varying: set[sp.Symbol])
     for term in terms:
         alike[term.as_independent(*varying, as_Add=False)[1]].append(term)
     for shape, group in alike.items():
+        if len(group) == 1:
+            continue
         for whole in sorted(group, key=lambda term: len(term.free_symbols)):
             # In q*mu*I - mu*I the first term is births, and no part of the deaths.
             is_exit = shape == sp.Symbol(state) and whole.as_coeff_Mul()[0] < 0

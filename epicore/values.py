@@ -80,9 +80,3 @@ def checked_interval(interval: Any, *, point: bool = False) -> tuple[float, floa
     if low > high or (low == high and not point):
         raise EpicoreError(f"The interval must run from low to high, not ({low:g}, {high:g})")
     return low, high
-
-
-def _by_name(values: Mapping[str, Any], role: str) -> dict[str, Any]:
-    if not hasattr(values, "items"):
-        raise EpicoreError(f"Give the {role} as a mapping from name to value, not {quote(values)}")
-    return {str(name): value for name, value in values.items()}

@@ -24,10 +24,9 @@ FUNCTIONS = [getattr(ec, name) for name in ec.__all__ if inspect.isfunction(geta
 )
 def test_every_function_of_a_model_refuses_anything_else(function):
     _, *others = inspect.signature(function).parameters.values()
-    usable = {"observed": {"I": pd.Series([1, 2, 3])}, "estimate": {"beta": (1, 2)}}
-    required = {x.name: usable.get(x.name, TABLE) for x in others if x.default is x.empty}
+    required = {x.name: TABLE for x in others if x.default is x.empty}
     # This is what read_sbml returns.
-    with pytest.raises(EpicoreError, match="a Model"):
+    with pytest.raises(EpicoreError, match="must be a Model"):
         function((SIS, TABLE, {}), **required)
 
 

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import sympy as sp
 
 from ..algebra import TIME
-from ..errors import EpicoreError, quote
-from ..model import Model
+from ..errors import EpicoreError
+from ..model import Model, require_model
 from ..numeric import guarded, share
 from ..values import finite, parameter_values, state_values
 from .access import FilePath, as_path, require, write_bytes
@@ -48,8 +48,7 @@ def write_sbml(
     1
     """
     libsbml = require("libsbml", "Writing SBML")
-    if not isinstance(model, Model):
-        raise EpicoreError(f"write_sbml needs a Model first, not {quote(model)}")
+    require_model(model)
     file = as_path(path)
     values, start = parameter_values(model, parameters), state_values(model, initial)
     # A definition that no rate uses may have names of its own, which need not be given.

@@ -9,9 +9,10 @@ import sympy as sp
 
 from ..algebra import TIME
 from ..errors import EpicoreError, quote, suggestion
+from ..expressions import by_name
 from ..model import Model, write_out
 from ..numeric import vectorised
-from ..values import _by_name, finite, select_parameters, select_states
+from ..values import finite, select_parameters, select_states
 from .single import real_array
 from .solver import solve
 from .system import compiled
@@ -141,7 +142,7 @@ class Predictor:
         start_time: float,
     ) -> None:
         self.model, self.start_time = model, start_time
-        table = _by_name(parameters, "parameters")
+        table = by_name(parameters, "the parameters")
         given = table | select_states(model, initial)
         given |= {k: model.expand(v) for k, v in given.items() if isinstance(v, str | sp.Expr)}
         formulas = {k: v for k, v in given.items() if isinstance(v, sp.Expr) and v.free_symbols}
@@ -153,7 +154,7 @@ class Predictor:
         _check_names(model, names, table, formulas, unknown)
 
         numbers = {k: finite(f"value of {k!r}", v) for k, v in given.items() if k not in formulas}
-        named = {*table, *_by_name(initial, "states")}
+        named = {*table, *by_name(initial, "the states")}
         #: The user's own values of the unknowns, or NaN.
         self.guess = np.array([numbers[k] if k in named else np.nan for k in unknown])
         self._numbers = np.array([numbers.get(k, np.nan) for k in names])

@@ -9,13 +9,12 @@ import pandas as pd
 from scipy.stats import qmc
 
 from ..errors import EpicoreError, EpicoreWarning, quote
-from ..model import Model
+from ..model import Model, require_model
 from ..values import finite
 from .arguments import confidence_level, generator, whole
 from .fit_problem import Observations, Predictor, Unknowns
 from .fit_result import Fit
 from .likelihood import Likelihood, Point
-from .single import checked_model
 
 #: Each search begins at the best of about this many trial points.
 _TRIALS = 12
@@ -89,6 +88,7 @@ def fit(
       gamma = 0.506
       I = 100.9
     """
+    require_model(model)
     unknowns, data = Unknowns(estimate), Observations(observed, sd, weights)
     starts, rng, level = whole("number of starts", starts), generator(seed), confidence_level(level)
     start = data.first_time if start_time is None else finite("start_time", start_time)
@@ -96,9 +96,7 @@ def fit(
         raise EpicoreError(
             f"start_time is {start:g}, after the observation at {data.times.min():g}"
         )
-    predictor = Predictor(
-        checked_model(model), parameters, initial, data.labels, unknowns.names, start
-    )
+    predictor = Predictor(model, parameters, initial, data.labels, unknowns.names, start)
     for label, count, known in zip(data.labels, data.counts, data.known, strict=True):
         if count <= len(unknowns.names) and not known:
             raise EpicoreError(

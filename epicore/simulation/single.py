@@ -58,12 +58,11 @@ def simulate(
     --------
     >>> from epicore import Flow, Model
     >>> decay = Model([Flow("I", "R", "gamma*I")])
-    >>> simulate(decay, {"gamma": 0.5}, {"I": 100}, [0, 1, 2]).round(3)
-               I       R
-    t
-    0.0  100.000   0.000
-    1.0   60.653  39.347
-    2.0   36.788  63.212
+    >>> simulate(decay, {"gamma": 0.5}, {"I": 100}, [0, 1, 2]).round(3).reset_index()
+         t        I       R
+    0  0.0  100.000   0.000
+    1  1.0   60.653  39.347
+    2  2.0   36.788  63.212
     """
     require_model(model)
     values = list(parameter_values(model, parameters).values())
@@ -73,11 +72,6 @@ def simulate(
     for note in notes:
         warnings.warn(note, EpicoreWarning, stacklevel=2)
     return pd.DataFrame(rows, pd.Index(grid, name="t"), list(model.states))
-
-
-def checked_model(model: Model) -> Model:
-    require_model(model)
-    return model
 
 
 def checked_times(times: ArrayLike) -> np.ndarray:
