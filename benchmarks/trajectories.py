@@ -95,10 +95,10 @@ def sweeps() -> str:
 
 
 def first_use(cache: str) -> str:
-    """Time the first sweep of a session. `cache` is an empty folder, for numba to keep its work."""
+    """Time the first sweep in a process. `cache` is an empty folder, for numba to keep its work."""
     if not installed("numba"):
         return "Skipped: numba is not installed."
-    labels = ("The first after installing", "The first of a later session")
+    labels = ("The first after installing", "The first in a later process")
     times = [in_fresh_process(_first_sweep, cache, limit=60) for _ in labels]
     rows = [
         [x, seconds(time) if time else "over 60 s"] for x, time in zip(labels, times, strict=True)

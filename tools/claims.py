@@ -9,18 +9,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from epicore.verdicts.audit import COUNTED, MIME_TYPE
+
 from .pages import ROOT, chapters
 
-MIME_TYPE = "application/vnd.epicore.claim+json"
-SCORED = ("holds", "misprint", "gap", "false", "undetermined")
+SCORED = tuple(COUNTED)
 VERDICTS = (*SCORED, "redrawn")
-_WORDS = {
-    "holds": ("holds", "hold"),
-    "misprint": ("is a misprint", "are misprints"),
-    "gap": ("has a gap in its argument", "have a gap in their argument"),
-    "false": ("is false", "are false"),
-    "undetermined": ("is undetermined", "are undetermined"),
-}
 _README_BLOCK = re.compile(r"(?<=<!-- scorecard -->).*?(?=<!-- /scorecard -->)", re.DOTALL)
 
 
@@ -68,7 +62,7 @@ def tested(counts: Counter[str]) -> int:
 def headline(papers: Iterable[Paper]) -> str:
     """Return the totals as one sentence of Markdown."""
     counts = count(papers)
-    *others, last = (f"**{counts[v]} {_WORDS[v][counts[v] != 1]}**" for v in SCORED)
+    *others, last = (f"**{counts[v]} {COUNTED[v][counts[v] != 1]}**" for v in SCORED)
     return f"Of {tested(counts)} claims tested, {', '.join(others)} and {last}."
 
 

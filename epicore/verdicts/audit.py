@@ -14,7 +14,7 @@ from .evidence import Evidence
 MIME_TYPE = "application/vnd.epicore.claim+json"
 
 # How a count of each scored verdict reads, for one claim and for several.
-_COUNTED = {
+COUNTED = {
     "holds": ("holds", "hold"),
     "misprint": ("is a misprint", "are misprints"),
     "gap": ("has a gap in its argument", "have a gap in their argument"),
@@ -153,10 +153,8 @@ class Audit:
 
     def tally(self) -> str:
         """Return the count of each verdict, as a sentence without its full stop."""
-        counts = Counter(c.verdict for c in self.claims.values() if c.verdict in _COUNTED)
-        parts = [
-            f"{counts[v]} {words[counts[v] > 1]}" for v, words in _COUNTED.items() if counts[v]
-        ]
+        counts = Counter(c.verdict for c in self.claims.values() if c.verdict in COUNTED)
+        parts = [f"{counts[v]} {words[counts[v] > 1]}" for v, words in COUNTED.items() if counts[v]]
         if not parts:
             return "No claim is tested"
         listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
