@@ -125,7 +125,7 @@ audit.claim(
 # ## The population (2.3)
 #
 # Infection and progression move people from one box to another, so they cancel when we add the
-# three equations for one sex. Only recruitment and death are left.
+# three equations for one sex. Only recruitment and death are left. Here are $N_m'$ and $N_f'$.
 
 # %%
 growth = {
@@ -828,7 +828,8 @@ audit.claim(
         men < men_without_hiv,
         {"with HIV": men, "without": men_without_hiv},
     ),
-    if_false=r"That is the limit only without HIV. With it, $N_m$ settles at $\rho\pi/(\mu + d a_m)$.",
+    if_false="That is the limit only without HIV. With it, "
+    r"$N_m$ settles at $\rho\pi/(\mu + d a_m)$.",
 )
 
 # %% [markdown]
@@ -870,8 +871,10 @@ audit.claim(
 # %%
 full = ec.eigenvalues(basic, values, at=by_search)
 reduced = np.linalg.eigvals(np.array(J_pair.subs(meaning).subs(values), float))
-print("six equations:", *np.round(full, 3), sep="\n  ")
-print("two equations:", *np.round(np.sort(reduced)[::-1], 3), sep="\n  ")
+for name, found in {"six": full, "two": np.sort(reduced)[::-1]}.items():
+    print(f"Eigenvalues of the {name} equations:")
+    for z in found[found.imag >= 0]:
+        print(f"  {z.real:.3f}" + (f" ± {z.imag:.3f}i" if z.imag else ""))
 
 # %% [markdown]
 # We can settle all six by taking one sex at a time, because each feels the other only through $y$.
@@ -1061,7 +1064,8 @@ def inherited(model, factor, ranges):
 audit.claim(
     "thm3.1",
     "Theorem 3.1",
-    "With condoms, the disease-free equilibrium is stable if $R_c < 1$, the endemic one if $R_c > 1$.",
+    "With condoms, the disease-free equilibrium is stable if $R_c < 1$, "
+    "the endemic one if $R_c > 1$.",
     inherited(condoms, "(1 - p_1)", {"p_1": (0, 0.99)}),
     if_holds=r"It is Theorems 2.1 and 2.3 with smaller $\beta$, so the proofs of those carry over.",
 )
@@ -1179,7 +1183,8 @@ audit.claim(
 audit.claim(
     "thm3.2",
     "Theorem 3.2",
-    "With both, the disease-free equilibrium is stable if $R_{cm} < 1$, the endemic one if $R_{cm} > 1$.",
+    "With both, the disease-free equilibrium is stable if $R_{cm} < 1$, "
+    "the endemic one if $R_{cm} > 1$.",
     inherited(both, "(1 - p_1)*(1 - p_2)", {"p_1": (0, 0.99), "p_2": (0, 0.99)}),
     if_holds="For the intended model it is Theorem 3.1 again, with the same proof.",
 )
@@ -1286,7 +1291,8 @@ audit.claim(
 claimed = dict(zip(order, [0.25e6, 0.25e6, 1e6, 2e6, 2.5e6, 2.5e6], strict=True))
 aids_ratios = [claimed[f"A_{s}"] / claimed[f"I_{s}"] for s in "mf"]
 implied_R0 = float(basic.expand("sqrt(N_m/S_m*N_f/S_f)").subs(claimed))
-print(f"A/I for men and for women: {aids_ratios}; implied R0: {implied_R0:.1f}")
+print(f"A/I is {aids_ratios[0]} for men and {aids_ratios[1]} for women")
+print(f"The susceptible fractions imply R0 = {implied_R0:.1f}")
 
 # %% tags=["hide-input"]
 allowed = [float(meaning["theta"].subs(values | {"d": d})) for d in (0.102, 0.09)]
@@ -1388,16 +1394,18 @@ audit.claim(
         rounds_to("Year of the peak in $A$", "18", peak_time(runs["b"], "A")),
     ],
     inputs=inputs,
-    if_undetermined="The values are not given. With ours the epidemic is many times slower. Even "
-    f"at the top of the table's ranges, {left:.0%} of the susceptible women are left at 15 years.",
+    if_undetermined="The values are not given. With ours the epidemic is many times slower. At "
+    "the stated two partners a year, even the top of the table's other ranges leaves "
+    f"{left:.0%} of the susceptible women at 15 years.",
 )
 
 # %% [markdown]
-# Other values from the table can give an early peak, because the unbalanced start makes a small one.
-# What we cannot get is the sharp fall. At the top of the table's ranges, and with no recruits at
-# all, {glue:text}`jiwo-left:.0%` of the susceptible women are left after 15 years. The stated steady
-# state leaves {glue:text}`jiwo-stated-left:.0%`. This suggests that the figure was made with far
-# more transmission than the table allows.
+# Other values from the table can give an early peak, because the unbalanced start makes a small
+# one. What we cannot get, at the stated two partners a year, is the sharp fall. At the top of the
+# table's other ranges, and with no recruits at all, {glue:text}`jiwo-left:.0%` of the susceptible
+# women are left after 15 years. The stated steady state leaves {glue:text}`jiwo-stated-left:.0%`.
+# This suggests that the figure was made with far more transmission than the table allows at two
+# partners a year.
 
 
 # %% tags=["hide-input"]
@@ -1466,6 +1474,12 @@ ec.explorer(
 )
 
 # %% [markdown]
+# :::{admonition} What you should find
+# :class: dropdown
+# About ten, for both sexes. That is inside the range of Table 4.1, but it is five times the stated
+# number of partners, and $R_0$ is then above 7, where the thesis reports 1.0542.
+# :::
+#
 # ### Replacing condoms with a microbicide
 #
 # Suppose that people give up condoms altogether. How much microbicide use keeps the reproduction
@@ -1690,7 +1704,8 @@ audit.claim(
         }.items()
     ],
     inputs=given(["d", "beta_mf", "beta_fm"], stated, assumed),
-    if_undetermined=f"At two partners a year $R_h$ is {at_two:.2f}, and Table 4.1 allows an $R_0$ on "
+    if_undetermined=f"At two partners a year $R_h$ is {at_two:.2f}, "
+    "and Table 4.1 allows an $R_0$ on "
     "either side of that. The 1.0542 of §4.2 is below it.",
 )
 
@@ -1827,7 +1842,7 @@ one_rate = paper.prevention.substitute({"c_m": "c", "c_f": "c"})
 table = values | {"alpha_1": 1, "alpha_2": 0, "c": 1}
 limit = ec.critical_value(one_rate, table, "c")
 assert np.isclose(limit, 1 / ec.reproduction_number(one_rate, table))
-round(limit, 1)
+print(f"HIV persists above {limit:.1f} partners a year")
 
 # %% [markdown]
 # :::{solution-end}
@@ -1845,7 +1860,7 @@ round(limit, 1)
 # :::
 #
 # In this range the peak comes earlier as $\beta$ grows, so a root finder will do. The answer is several times
-# the stated value, and needs a $\beta$ well beyond the table's 0.095.
+# the stated value. At two partners a year it needs a $\beta$ well beyond the table's 0.095.
 
 # %%
 from scipy.optimize import brentq

@@ -228,7 +228,7 @@ audit.claim(
 #
 # ### Case I: no treatment
 #
-# With nobody treated, two equations are left.
+# With nobody treated, two equations are left. Beside each state is its derivative.
 
 # %%
 case_1 = shares.substitute(both(sigma=0, c_star=0, beta_star=0, r=0))
@@ -423,7 +423,8 @@ below = ABC | {"P": "u*b_0 - z"}
 audit.claim(
     "male-art-hurwitz",
     "Case II",
-    r"The three Hurwitz determinants are positive if $c_m\beta_f c_f\beta_m < (b_0 + \sigma_m)b_0$.",
+    "The three Hurwitz determinants are positive if "
+    r"$c_m\beta_f c_f\beta_m < (b_0 + \sigma_m)b_0$.",
     [
         same(
             "The determinants",
@@ -474,7 +475,8 @@ def judge_threshold(id, where, J, rate, who):
                 for n, condition in enumerate(above, 1)
             ),
         ],
-        if_holds=f"The threshold is exact for this sub-model, in which treated {who} infect nobody.",
+        if_holds="The threshold is exact for this sub-model, "
+        f"in which treated {who} infect nobody.",
     )
 
 
@@ -656,7 +658,8 @@ audit.claim(
         settles("One"),
         check("The curves coincide", largest_difference(runs["One"]) == 0),
     ],
-    if_holds=f"The reproduction number is {thresholds.loc['One', 'Rp']:.2f}, and prevalence rises to {high:.0%} in "
+    if_holds=f"The reproduction number is {thresholds.loc['One', 'Rp']:.2f}, "
+    f"and prevalence rises to {high:.0%} in "
     "both sexes.",
 )
 
@@ -690,7 +693,8 @@ audit.claim(
         ),
         settles("Two"),
     ],
-    if_holds=f"The reproduction number is {thresholds.loc['Two', 'Rp']:.2f}. The untreated share falls to "
+    if_holds=f"The reproduction number is {thresholds.loc['Two', 'Rp']:.2f}. "
+    "The untreated share falls to "
     f"{end['i_m']:.0%}, and prevalence with the treated counted to {end['i_m'] + end['r_m']:.0%}.",
 )
 
@@ -717,7 +721,8 @@ audit.claim(
         ),
         check("$R_p < 1$", thresholds.loc["Three", "Rp"] < 1),
     ],
-    if_holds=f"The reproduction number is {thresholds.loc['Three', 'Rp']:.2f}. After five years {at_five['i_m']:.2%} "
+    if_holds=f"The reproduction number is {thresholds.loc['Three', 'Rp']:.2f}. "
+    f"After five years {at_five['i_m']:.2%} "
     f"are untreated, and {at_five['i_m'] + at_five['r_m']:.1%} have HIV.",
 )
 
@@ -745,7 +750,8 @@ axes[0].legend()
 ec.show_figure(
     figure,
     caption=r"Experiment three in a population of 2,000, with $\mu = 0.02$. Without treatment, "
-    "prevalence falls only because births outrun the epidemic. With it, the epidemic stops growing.",
+    "prevalence falls only because births outrun the epidemic. With it, "
+    "the epidemic stops growing.",
     alt="On the left, prevalence falls towards zero with or without treatment. On the right, the "
     "number with HIV grows exponentially without treatment, and levels off and declines with it.",
 )
@@ -765,7 +771,8 @@ silent = shares.substitute(both(beta_star=three["beta_m_star"]))
 audit.claim(
     "fig4-cause",
     "§4",
-    r"The fast fall is due to fewer partners on treatment ($c^* = 1$), and to high $k$ and $\sigma$.",
+    "The fast fall is due to fewer partners on treatment ($c^* = 1$), "
+    r"and to high $k$ and $\sigma$.",
     [
         hastens("It is faster than with the $c^*$ of experiment two", **both(c_star=2)),
         hastens("It is faster than with that $k$", k=two["k"]),
@@ -932,8 +939,8 @@ audit.claim(
 #
 # ### Try it
 #
-# Each slider moves both sexes, and the number labelled $R_0$ is our $R_p$. Pick experiment three, take the
-# treatment away, and then lower the birth rate.
+# Each slider moves both sexes, and the number labelled $R_0$ is our $R_p$. Pick experiment three,
+# take the treatment away, and then lower the birth rate.
 
 # %% tags=["hide-input"]
 common = {name: name for name in ("c", "c_star", "beta", "beta_star", "sigma")}
@@ -970,6 +977,12 @@ ec.explorer(
 )
 
 # %% [markdown]
+# :::{admonition} What you should find
+# :class: dropdown
+# Without treatment prevalence still falls to zero, because births dilute it. Below $b = c\beta -
+# \alpha_0 = 0.25$ they no longer keep up, and HIV persists.
+# :::
+#
 # ## Is a threshold enough?
 #
 # The theorems are local: they say that a *small* epidemic fades. To end one that has reached 35%,
@@ -1048,7 +1061,7 @@ audit.claim(
 # %%
 unchanged = alike.substitute({"c_star": "c", "beta_star": "beta"})
 slow = {"b": 0.03, "alpha_0": 0.2, "k": 1, "T": 10, "c": 3, "sigma": 0.05, "beta": 0.033}
-ec.bifurcation(unchanged, slow, "beta").direction
+print("The bifurcation is", ec.bifurcation(unchanged, slow, "beta").direction)
 
 # %% tags=["hide-input"]
 branches = ec.equilibrium_branches(unchanged, slow, "beta", (0.025, 0.042))
@@ -1158,7 +1171,8 @@ audit.claim(
             where=letters,
         ),
     ],
-    if_false=f"Treating men alone can take the reproduction number from {before:.2f} to {after:.2f}, as the paper's "
+    if_false="Treating men alone can take the reproduction number from "
+    f"{before:.2f} to {after:.2f}, as the paper's "
     "own Theorem 3.2 implies. What matters is a product of one factor for each sex.",
 )
 

@@ -1087,7 +1087,8 @@ audit.claim(
     ),
     instead=check("The proposition covers our values", is_covered(values["theta"])),
     if_gap=r"$\hat G$ has a negative entry when the sexes are out of balance. A Lyapunov "
-    r"function proves the lemma for moderate $\theta$, and a search beyond finds no counterexample.",
+    r"function proves the lemma for moderate $\theta$, "
+    "and a search beyond finds no counterexample.",
 )
 
 # %% [markdown]
@@ -1646,7 +1647,8 @@ audit.claim(
             simulated,
         ),
     ],
-    if_false=rf"In the paper's own model, with our assumed values and $\theta = {values['theta']}$, "
+    if_false="In the paper's own model, "
+    rf"with our assumed values and $\theta = {values['theta']}$, "
     f"treatment lowers new infections at the equilibrium by {fall:.1%}, although it raises $R_t$.",
 )
 
@@ -1661,7 +1663,9 @@ audit.claim(
 # ### Try it
 #
 # Move the sliders, or pick one of the paper's cases. Can the female condom alone end the epidemic?
-# At what $\theta$ does treatment stop lowering the curve for women?
+# Then press *Treatment, Case 2*, since $\theta$ does nothing while nobody is treated. At what
+# $\theta$ does treatment stop lowering the final number of women? The change is small, so read it
+# from the legend.
 
 # %% tags=["hide-input"]
 nothing = values | {"omega_m": 0, "omega_f": 0, "phi": 0}
@@ -1696,6 +1700,13 @@ ec.explorer(
 )
 
 # %% [markdown]
+# :::{admonition} What you should find
+# :class: dropdown
+# The female condom cannot end the epidemic. It leaves $R_0$ where it was, because the larger of
+# the two numbers is the one between men. Treatment leaves fewer women in $I_f$ until $\theta$ is a
+# little above 0.5, although it raises $R_0$ for every $\theta > 0$.
+# :::
+#
 # ## How robust is the conclusion?
 #
 # Condoms always lower the reproduction number, and this kind of treatment never does. That holds
@@ -1882,7 +1893,7 @@ assert np.isclose(crossing.a * values["Lambda"] * values["pi_2"], -2 * b * m * (
 (bridged,) = ec.endemic_equilibria(condoms, values)
 (apart,) = ec.endemic_equilibria(condoms, values | {"delta_2": 1})
 assert bridged["I_f"] > 10_000 and apart["I_f"] == 0
-round(bridged["I_f"], -3)
+print(f"About {round(bridged['I_f'], -3):,.0f} women with the bridge, and none without it")
 
 # %% [markdown]
 # :::{solution-end}
@@ -1911,7 +1922,7 @@ run = ec.simulate(treatment, table, {"S_f": 1.6e6, "I_m1": 100}, np.arange(1001)
 with_hiv = run[list(treatment.infected)].sum(axis=1)
 assert ec.reproduction_number(treatment, table) < 1
 assert with_hiv.max() > 10 * with_hiv.iloc[0] and with_hiv.iloc[-1] < 1
-round(with_hiv.max())
+print(f"Cases rise from {with_hiv.iloc[0]:.0f} to {with_hiv.max():,.0f}, and then die out")
 
 # %% [markdown]
 # :::{solution-end}
@@ -1938,7 +1949,7 @@ two_way = basic.substitute({"lambda_m2": "beta_h*c_m2*(I_m2 + I_m3)/(N_m2 + I_m3
 before, after = (ec.reproduction_number(model, values) for model in (basic, two_way))
 assert len(ec.next_generation(two_way).blocks) == 1 and after > before
 assert [len(ec.endemic_equilibria(model, values)) for model in (basic, two_way)] == [2, 1]
-round(before, 2), round(after, 2)
+print(f"R0 rises from {before:.2f} to {after:.2f}")
 
 # %% [markdown]
 # :::{solution-end}

@@ -272,7 +272,8 @@ glue("r0", round(ec.reproduction_number(nobody, values), 6), display=False)
 audit.claim(
     "thm4.7",
     "Theorem 4.7",
-    r"Without condoms, the disease-free equilibrium is stable if $c_m\beta_f c_f\beta_m < (b+\alpha)^2$.",
+    "Without condoms, the disease-free equilibrium is stable if "
+    r"$c_m\beta_f c_f\beta_m < (b+\alpha)^2$.",
     [
         positive("The trace is negative", -J.trace()),
         positive(
@@ -425,7 +426,8 @@ from_a_2
 
 # %%
 slow = values | {"rho_m": 0.1}
-ec.eigenvalues(infected_men, slow, at={"y_m": 0, "y_f": 0, "w_m": 0}).round(3)
+spectrum = ec.eigenvalues(infected_men, slow, at={"y_m": 0, "y_f": 0, "w_m": 0})
+print("Eigenvalues:", ", ".join(f"{z:+.3f}" for z in spectrum))
 
 # %% tags=["hide-cell"]
 years = np.linspace(0, 100, 401)
@@ -560,7 +562,8 @@ judge(
     theorem_4_1,
     slow,
     "rho_m*(k^2 - Q_m_star) - k*(Q - k^2)",
-    rf"With our values it promises stability for any $\rho_m$, but at {slow['rho_m']} an eigenvalue "
+    r"With our values it promises stability for any $\rho_m$, "
+    f"but at {slow['rho_m']} an eigenvalue "
     rf"is {growth_rate(infected_men, slow):+.3f}. The true threshold is "
     f"{evaluate(rho_needed, values):.1f}, and with poor condoms there is none.",
 )
@@ -663,7 +666,8 @@ judge(
     [("(3*k^2 - Q)/(2*k)", "rho_f")],
     table,
     "rho_f*(k^2 - Q_f_star) - k*(Q - k^2)",
-    rf"It fails as Theorem 4.1 does: $\rho_f = {table['rho_f']}$ meets the bound, and an eigenvalue "
+    rf"It fails as Theorem 4.1 does: $\rho_f = {table['rho_f']}$ meets the bound, "
+    "and an eigenvalue "
     f"is {growth_rate(infected_women, table):+.3f}.",
 )
 
@@ -786,7 +790,8 @@ draw_outbreaks(right, susceptible_men, cases)
 ec.show_figure(
     figure,
     caption="Theorem 4.3 against the truth about $E_0$. Beyond two partners a year there is an "
-    "epidemic to stop, and the two regions share a border but no point. The theorem allows A, where "
+    "epidemic to stop, and the two regions share a border but no point. The theorem allows A, "
+    "where "
     "HIV spreads, and excludes B, where a small outbreak fades.",
     alt="Left: the stable region lies below the birth rate of 0.5, and narrows to a thin wedge as "
     "partners increase. The theorem's region lies under that wedge, and also rises above the birth "
@@ -800,7 +805,8 @@ def judge_susceptible(number, sex, model, explanation):
     quiet = values | both_sexes(c=1) | {delta: 0.6}
     return judge(
         number,
-        rf"The disease-free equilibrium is stable if $\delta_{sex}$ is below the bound ({number}.2).",
+        rf"The disease-free equilibrium is stable if $\delta_{sex}$ "
+        f"is below the bound ({number}.2).",
         model,
         hypotheses,
         table,
@@ -939,7 +945,8 @@ audit.claim(
                 "y_m": "c_m*beta_f*y_f*(1 - u_m - w_m - y_m)"
                 " - y_m*(b*(1 - u_m - w_m) + rho_m + alpha*(1 - w_m - y_m))",
                 "y_f": "c_f*(beta_m*y_m + beta_m_star*w_m)*(1 - y_f) - y_f*(b + alpha*(1 - y_f))",
-                "u_m": "delta_m*(1 - u_m - w_m - y_m) - u_m*(b*(1 - u_m - w_m) - alpha*(y_m + w_m))",
+                "u_m": "delta_m*(1 - u_m - w_m - y_m)"
+                " - u_m*(b*(1 - u_m - w_m) - alpha*(y_m + w_m))",
                 "w_m": "rho_m*y_m - w_m*(b*(1 - u_m - w_m) + alpha*(1 - y_m - w_m))",
             },
             men,
@@ -1002,7 +1009,8 @@ audit.claim(
         ),
     ],
     instead=check(
-        r"At $\delta_m = 0.2$ and $\rho_m = 0.5$, a simulated outbreak grows at the leading root of "
+        r"At $\delta_m = 0.2$ and $\rho_m = 0.5$, "
+        "a simulated outbreak grows at the leading root of "
         "the derived cubic",
         np.isclose(observed, leading_root(cubic.values()), rtol=1e-3),
         {
@@ -1042,7 +1050,8 @@ ec.show_figure(
     caption="Theorem 4.5 against the truth about $E_0$. The theorem allows everything to the left "
     "of the birth rate. In truth the two kinds of uptake trade off along a curve.",
     alt="Left: the theorem's region is a rectangle. The stable region is its upper right part, "
-    "above a falling curve. Right: prevalence rises at point A, below the curve, and falls at point "
+    "above a falling curve. Right: prevalence rises at point A, below the curve, "
+    "and falls at point "
     "B, above it.",
 )
 
@@ -1082,7 +1091,8 @@ audit.claim(
                 "y_m": "c_m*(beta_f*y_f + beta_f_star*w_f)*(1 - y_m) - y_m*(b + alpha*(1 - y_m))",
                 "y_f": "c_f*beta_m*y_m*(1 - u_f - w_f - y_f)"
                 " - y_f*(b*(1 - u_f - w_f) + rho_f + alpha*(1 - w_f - y_f))",
-                "u_f": "delta_f*(1 - u_f - w_f - y_f) - u_f*(b*(1 - u_f - w_f) - alpha*(y_f + w_f))",
+                "u_f": "delta_f*(1 - u_f - w_f - y_f)"
+                " - u_f*(b*(1 - u_f - w_f) - alpha*(y_f + w_f))",
                 "w_f": "rho_f*y_f - w_f*(b*(1 - u_f - w_f) + alpha*(1 - y_f - w_f))",
             },
             women,
@@ -1113,7 +1123,8 @@ audit.claim(
         printed_cubic(
             [
                 "3*k - 2*delta_f + rho_f",
-                "k*(k - delta_f + rho_f) - Q*(b - delta_f)/b - (k - delta_f)*(2*k - delta_f + rho_f)",
+                "k*(k - delta_f + rho_f) - Q*(b - delta_f)/b - (k "
+                "- delta_f)*(2*k - delta_f + rho_f)",
                 "(b - delta_f + alpha)*(k*(k - delta_f + rho_f) - Q*(b - delta_f)/b"
                 " + rho_f*Q_f_star*(b - delta_f)/b)",
             ],
@@ -1279,8 +1290,10 @@ audit.claim(
             ),
         ),
     ],
-    if_false=r"The bound applies only to the equilibrium $u = \delta/b$. Above it, the disease-free "
-    "equilibrium $u = 1$ is stable, but the population there dies out, since users have no children.",
+    if_false=r"The bound applies only to the equilibrium $u = \delta/b$. Above it, "
+    "the disease-free "
+    "equilibrium $u = 1$ is stable, but the population there dies out, "
+    "since users have no children.",
 )
 
 # %% [markdown]
@@ -1304,7 +1317,8 @@ ec.show_figure(
     ax,
     caption="A backward bifurcation. Between the threshold and the fold, small outbreaks fade but "
     r"an established epidemic stays. Past $\delta_m = b$, the disease-free state is $u_m = 1$.",
-    alt="A stable endemic branch falls from about 49% to a fold at an uptake of 0.59. From there an "
+    alt="A stable endemic branch falls from about 49% to a fold at an uptake of 0.59. "
+    "From there an "
     "unstable branch bends back to zero at 0.46, where the disease-free state becomes stable.",
 )
 large = {"y_m": 0.35, "y_f": 0.35}
@@ -1337,7 +1351,8 @@ audit.claim(
         ),
         check("The bifurcation is backward", onset.direction == "backward"),
     ],
-    if_false=f"With our values, an uptake of {onset.critical:.3f} by susceptible men keeps HIV out, "
+    if_false=f"With our values, an uptake of {onset.critical:.3f} "
+    "by susceptible men keeps HIV out, "
     f"but it takes {fold:.3f} to end an established epidemic.",
 )
 
@@ -1413,7 +1428,8 @@ audit.claim(
             prevalence(infected, values | {"rho": 2}, large).iloc[-1] < 1e-6,
         ),
     ],
-    if_false=r"It needs a condition that the paper omits, $c_m\beta_f^* c_f\beta_m^* < (b+\alpha)^2$. "
+    if_false="It needs a condition that the paper omits, "
+    r"$c_m\beta_f^* c_f\beta_m^* < (b+\alpha)^2$. "
     rf"With our values a high enough uptake succeeds if $\beta^*$ is below {poorest:.3f}, and "
     "otherwise none does.",
 )
@@ -1467,6 +1483,14 @@ ec.explorer(
 )
 
 # %% [markdown]
+# :::{admonition} What you should find
+# :class: dropdown
+# Each theorem promises stability at its button's values, and each time HIV invades. In the large
+# epidemic, $R_0$ passes 1 at $\delta_m = 0.457$. From $\delta_m = b = 0.5$ it is 0, since without
+# HIV every man would then use condoms. Yet the epidemic stays until the fold, at $0.592$. Just
+# past the fold it fades very slowly: to see it go within the century shown, you need about $0.7$.
+# :::
+#
 # ## How robust is the conclusion?
 #
 # How often are condoms for people living with HIV enough? The paper gives no ranges, so we choose
@@ -1695,7 +1719,7 @@ turn = brentq(lambda c: at_onset(c).a, 2.1, 4, xtol=1e-4)
 for c, expected in [(turn - 0.2, 0), (turn + 0.2, 2)]:
     table = values | both_sexes(c=c) | {"delta_m": at_onset(c).critical + 1e-4}
     assert len(ec.endemic_equilibria(susceptible_men, table)) == expected
-round(turn, 2)
+print(f"It is forward below {turn:.2f} partners a year")
 
 # %% [markdown]
 # :::{solution-end}

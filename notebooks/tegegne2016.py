@@ -412,7 +412,7 @@ homogeneous = all(
     sp.cancel(rate.xreplace(scaled_up) - parse("c") * rate) == 0
     for rate in model.equations.values()
 )
-homogeneous
+print("Every equation is homogeneous of degree one:", homogeneous)
 
 # %% [markdown]
 # ## The reproduction numbers (2.2, 3.1, 4.6)
@@ -564,7 +564,7 @@ def with_partial_numbers(base, *numbers):
 
 # %%
 lopsided = with_partial_numbers(steady, 0.5, 0.1, 2)  # R_mm, R_mf, R_fm
-round(ec.reproduction_number(model, lopsided), 2)
+print(f"R0 = {ec.reproduction_number(model, lopsided):.2f}")
 
 # %% tags=["hide-input"]
 left = ec.simulate(model, lopsided, few, [0, 1000]).iloc[-1][["I_m", "I_f"]]
@@ -1634,6 +1634,13 @@ ec.explorer(
 )
 
 # %% [markdown]
+# :::{admonition} What you should find
+# :class: dropdown
+# Each sex needs a birth rate above about $0.031$, the value that [we found for Theorem
+# 3](#claim-tegegne2016-thm3). Nearly everyone is still infected. $R_0$ does not move, because it
+# holds neither birth rate: it cannot say whether the population survives.
+# :::
+#
 # ## How robust is the conclusion?
 #
 # The paper concludes that both routes matter, and that one partial number above 1 keeps HIV in the
@@ -1871,7 +1878,7 @@ assert np.isclose(ec.reproduction_number(constant, case), ec.reproduction_number
 for start in starts.values():
     end = ec.simulate(constant, case, start, [0, 1000]).iloc[-1]
     assert np.allclose(end, [endemic[x] for x in constant.states])
-{x: round(value) for x, value in endemic.items()}
+pd.DataFrame(endemic, index=["people"]).round().astype(int)
 
 # %% [markdown]
 # :::{solution-end}
