@@ -155,7 +155,8 @@ def show(value: Any) -> str:
     if hasattr(value, "items"):
         return ", ".join(f"{_caption(name)} = {show(item)}" for name, item in value.items())
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return "(" + ", ".join(map(show, value)) + ")"
+        items = list(map(show, value))
+        return "(" + ("; " if any("," in item for item in items) else ", ").join(items) + ")"
     return markdown_text(value)
 
 

@@ -57,11 +57,14 @@ def same(
     domain = _Domain(where, fractions)
     wrong = [key for key in left if not domain.agree(left[key], right[key])]
     if not wrong:
+        key_to_names = domain.definitions(*left.values(), *right.values())
         proved = all(domain.identical(left[key], right[key]) for key in left)
         method = "The difference simplifies to zero."
         if not proved:
             method = f"They agree to {_DIGITS // 2} digits at {_POINTS} random points."
-        return Evidence(label, True, _paragraphs=(*_side_by_side(left, right), method))
+        return Evidence(
+            label, True, _paragraphs=(*_side_by_side(left, right), *key_to_names, method)
+        )
 
     paragraphs = []
     if len(left) > 1:
@@ -77,6 +80,7 @@ def same(
         rows = [(rf"\text{{{side}}}", latex(formula)) for side, formula in sides.items()]
         rows.append((r"\text{difference}", domain.difference(left[key], right[key])))
         paragraphs += [*([f"{_place(key)}:"] if key else []), f"$${aligned(rows)}$$"]
+    paragraphs += domain.definitions(*(side[key] for side in (left, right) for key in wrong))
     return Evidence(label, False, mended, _paragraphs=tuple(paragraphs))
 
 
@@ -97,6 +101,7 @@ def positive(
     shown = (
         [f"$${latex(parse(formula))}$$"] if sp.count_ops(parse(formula)) < _LONGEST_SHOWN else []
     )
+    shown += domain.definitions(formula)
     odds = {x: x / (1 + x) for x in domain.fractions}
     sides = sp.fraction(sp.together(written_out.xreplace(odds)))
     if all(side.is_polynomial() for side in sides):
@@ -126,6 +131,18 @@ class _Domain:
 
     def write_out(self, formula: Expression) -> sp.Expr:
         return parse(formula).xreplace(self.where)
+
+    def definitions(self, *formulas: Expression) -> list[str]:
+        """Return paragraphs that spell out the abbreviations in `formulas`, if there are any."""
+        used: dict[str, sp.Expr] = {}
+        pending = list(map(parse, formulas))
+        while pending:
+            for name in sorted(map(str, pending.pop(0).free_symbols)):
+                if name in self.written and name not in used:
+                    used[name] = self.written[name]
+                    pending.append(used[name])
+        rows = [(latex(name), latex(formula)) for name, formula in used.items()]
+        return ["Here:", f"$${aligned(rows)}$$"] if rows else []
 
     def points(self, *formulas: sp.Expr, count: int = _POINTS) -> Iterator[dict[sp.Symbol, Any]]:
         symbols = sorted(set().union(*(f.free_symbols for f in formulas)), key=str)

@@ -101,3 +101,19 @@ def test_a_sign_is_proved_searched_or_refuted():
 
 def test_a_row_of_a_table_can_be_shown():
     assert "$S$: 0.25" in check("x", True, pd.Series({"S": 0.25}))._repr_markdown_()
+
+
+def test_the_abbreviations_in_use_are_spelt_out():
+    where = {"R": "k*D", "D": "1/g", "unused": "7"}
+    for evidence in (
+        same("x", "R", "k/g", where=where),
+        same("x", "R", "k", where=where),
+        positive("x", "R", where=where),
+    ):
+        text = evidence._repr_markdown_()
+        assert r"D &= \frac{1}{g}" in text
+        assert "unused" not in text
+
+
+def test_thousands_are_not_mistaken_for_items():
+    assert "(1; 52,680)" in check("x", True, {"pair": (1, 52680)})._repr_markdown_()
