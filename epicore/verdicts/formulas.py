@@ -124,7 +124,8 @@ class _Domain:
 
     def __init__(self, where: Mapping[str, Expression] | None, fractions: Iterable[str]) -> None:
         given = {} if where is None else by_name(where, "`where`")
-        self.where = write_out({name: parse(text) for name, text in given.items()})
+        self.written = {name: parse(text) for name, text in given.items()}
+        self.where = write_out(self.written)
         self.fractions = set(
             map(sp.Symbol, [fractions] if isinstance(fractions, str) else fractions)
         )

@@ -1,4 +1,5 @@
 import threading
+from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -6,6 +7,10 @@ import pytest
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
+    def handle(self):
+        with suppress(ConnectionError):  # a tab may close while its page is still loading
+            super().handle()
+
     def log_message(self, *arguments):
         pass
 
