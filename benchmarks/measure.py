@@ -1,6 +1,8 @@
 """Timing, fresh processes and tables."""
 
+import math
 import multiprocessing
+import random
 import time
 from collections.abc import Callable, Iterable, Sequence
 from importlib.util import find_spec
@@ -15,9 +17,16 @@ def timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
 
 
 def best_times(works: Sequence[Callable[[], Any]], rounds: int) -> list[float]:
-    """Return the best time of each. They take turns, so that a busy spell favours none."""
-    times = [[timed(work)[0] for work in works] for _ in range(rounds)]
-    return [min(column) for column in zip(*times, strict=True)]
+    """Return the best time of each. They take turns, so that a busy spell favours none.
+
+    The order is shuffled: whichever comes after a slow loop finds the memory and a core cold.
+    """
+    best = [math.inf] * len(works)
+    shuffler = random.Random(0)
+    for _ in range(rounds):
+        for index in shuffler.sample(range(len(works)), len(works)):
+            best[index] = min(best[index], timed(works[index])[0])
+    return best
 
 
 def in_fresh_process(work: Callable[..., Any], *arguments: Any, limit: float) -> Any:

@@ -80,7 +80,7 @@ def sweeps() -> str:
     threaded = [tool for tool in present if not tool.subset]
     works = [partial(tool.run, problem.betas[: tool.subset]) for tool in present]
     works += [partial(tool.run, problem.betas, CORES) for tool in threaded]
-    times = best_times(works, rounds=7)
+    times = best_times(works, rounds=15)
     alone = [
         time * MEMBERS / (x.subset or MEMBERS) for x, time in zip(present, times, strict=False)
     ]
