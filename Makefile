@@ -22,7 +22,7 @@ lint: $(DEV)
 	$(BIN)/mypy
 
 lab: $(BOOK)
-	$(BIN)/jupyter-lab
+	$(BIN)/jupyter-lab $(OPTIONS)
 
 refresh: $(BOOK)
 	$(BIN)/python -m tools.refresh
