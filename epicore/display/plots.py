@@ -2,7 +2,6 @@
 
 import base64
 import io
-import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from PIL import Image, ImageChops
 from ..errors import EpicoreError, quote, suggestion
 from ..expressions import as_name, is_name
 from ..notation import latex, markdown_text
+from ..simulation.surroundings import ipython_shell
 from .labels import label
 
 STYLE = Path(__file__).with_name("book.mplstyle")
@@ -38,7 +38,7 @@ def use_style() -> None:
     >>> use_style()
     """
     plt.style.use(STYLE)
-    if shell := _shell():
+    if shell := ipython_shell():
         for kind in (sp.Basic, sp.MatrixBase, list, tuple, dict):
             shell.display_formatter.formatters["text/latex"].for_type(kind, _as_latex)
 
@@ -61,7 +61,7 @@ def show_figure(figure: Figure | Axes, *, caption: str, alt: str) -> None:
     for name, text in (("caption", caption), ("alt", alt)):
         if not isinstance(text, str) or not text.strip():
             raise EpicoreError(f"The figure's {name} must be some text, not {quote(text)}")
-    if not _shell():
+    if not ipython_shell():
         raise EpicoreError("show_figure needs a notebook. In a script, use figure.savefig(path)")
     from IPython.display import display
 
@@ -198,10 +198,6 @@ def _require(table: pd.DataFrame, names: Iterable[str], source: str) -> None:
         if name not in table.columns:
             hint = suggestion(name, map(str, table.columns))
             raise EpicoreError(f"The table has no column {quote(name)}.{hint}")
-
-
-def _shell() -> Any:
-    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
 
 
 def _as_latex(value: Any) -> str | None:

@@ -8,9 +8,8 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from ..algebra import MAX_SWITCHES_IN_CONDITION
 from .sbml_document import unsupported
-
-MAX_NESTED_SWITCHES = 5
 
 
 def manageable(condition: sp.Basic) -> sp.Basic:
@@ -40,10 +39,12 @@ def reached(definitions: Mapping[sp.Symbol, sp.Expr], *formulas: sp.Basic) -> se
 
 
 def _tamed(parts: list[sp.Basic]) -> list[sp.Basic]:
-    if _count(parts) > MAX_NESTED_SWITCHES:
+    if _count(parts) > MAX_SWITCHES_IN_CONDITION:
         parts = [part.replace(_is_step, _rounded) for part in parts]
-    if _count(parts) > MAX_NESTED_SWITCHES:
-        raise unsupported(f"a condition with more than {MAX_NESTED_SWITCHES} piecewise values")
+    if _count(parts) > MAX_SWITCHES_IN_CONDITION:
+        raise unsupported(
+            f"a condition with more than {MAX_SWITCHES_IN_CONDITION} piecewise values"
+        )
     return parts
 
 

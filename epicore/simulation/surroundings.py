@@ -1,6 +1,7 @@
-"""What long runs need to know of the process that they are in."""
+"""What long runs and displays need to know of the process that they are in."""
 
 import sys
+from typing import Any
 
 
 def has_numba() -> bool:
@@ -12,8 +13,13 @@ def has_numba() -> bool:
     return True
 
 
+def ipython_shell() -> Any:
+    """Return the running IPython shell, or None, without importing IPython."""
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+
+
 def runs_unattended() -> bool:
     """Tell whether this is a notebook run by nbconvert, nbval or the like, which allow no input."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    shell = ipython_shell()
     request = shell.kernel.get_parent() if hasattr(shell, "kernel") and shell else {}
     return not request.get("content", {}).get("allow_stdin", True)
