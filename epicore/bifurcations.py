@@ -13,10 +13,11 @@ from sympy.logic.boolalg import Boolean
 
 from ._engine.frozen import FrozenMapping
 from ._engine.symbolic.algebra import substitute
-from ._engine.symbolic.calculus import derivative, evaluated
+from ._engine.symbolic.calculus import derivative
 from ._engine.symbolic.factoring import factored
-from ._engine.symbolic.hypotheses import Hypotheses, doubtful_part
+from ._engine.symbolic.hypotheses import as_hypotheses, doubtful_part
 from ._engine.symbolic.notation import aligned, latex
+from ._engine.symbolic.shares import evaluated
 from ._engine.symbolic.signs import decide
 from ._engine.symbolic.simplifying import tidy
 from ._support import disease_free
@@ -260,7 +261,7 @@ def _second_derivative(
 
 def _common_sign(formulas: list[sp.Expr], positive: list[sp.Expr]) -> int:
     """Return the sign that all the formulas are proved to have, or else 0."""
-    assuming = Hypotheses(positive).relations
+    assuming = as_hypotheses(positive)
     for sign in (-1, 1) if formulas else ():
         if all(decide(sign * formula > 0, assuming).holds for formula in formulas):
             return sign

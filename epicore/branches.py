@@ -198,11 +198,13 @@ class _Diagram:
         rows, last, last_unstable = [], None, 0
         for y, fold in curve.through(np.append(np.log(x[support]), u)):
             values = self.eigenvalues(y[-1], curve.state(y))
-            unstable = int((values.real > 0).sum())
+            # At a centre a pair stays on the axis, and rounding must not move it across.
+            growth = np.where(np.abs(values.real) < _ON_AXIS * np.abs(values), 0, values.real)
+            unstable = int((growth > 0).sum())
             if last is not None:
                 crossing = range(*sorted((last_unstable, unstable)))
                 rows += self._hopf_points(curve, last, y, crossing)
-            rows.append(_Row(y[-1], curve.state(y), bool(values[0].real < 0) and not fold, fold))
+            rows.append(_Row(y[-1], curve.state(y), bool(growth[0] < 0) and not fold, fold))
             last, last_unstable = y, unstable
         return rows
 
@@ -221,7 +223,7 @@ class _Diagram:
         found = []
         # Of a pair, the first is enough: it is the one that the next repeats.
         for k in crossing[:-1]:
-            y = curve.locate(lambda y, k=k: values(y)[k].real, one, other)  # type: ignore[misc]
+            y = curve.locate(lambda y, _, k=k: values(y)[k].real, one, other)  # type: ignore[misc]
             if y is None:
                 continue
             there = values(y)

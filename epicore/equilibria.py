@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 import sympy as sp
 
-from ._engine.numeric.multistart import Continuum, equilibria_near_edges, positive_equilibria
+from ._engine.numeric.multistart import equilibria_near_edges, positive_equilibria
 from ._engine.numeric.newton import SAME_ROOT
-from ._engine.symbolic.calculus import evaluated
+from ._engine.symbolic.shares import evaluated
 from ._engine.symbolic.simplifying import tidy
 from ._support import disease_free
 from ._support.points import Parameters, by_state
@@ -142,14 +142,8 @@ def endemic_points(model: Model, p: np.ndarray, size: Size) -> list[np.ndarray]:
     supports = [s for s in flows.supports(p, _seeds(model), counters(model)) if {*s} & {*infected}]
     totals = endemic_totals(model, p, size) if supports else Totals(np.zeros(0), np.zeros(0))
     for support in supports:
-        if (balance := balance_on(model, p, support, totals)) is None:
-            continue
-        try:
-            found += positive_equilibria(balance, known, rare, infected)
-        except Continuum:
-            raise EpicoreError(
-                "At these parameters the endemic equilibria form a continuum, and cannot be listed"
-            ) from None
+        if (balance := balance_on(model, p, support, totals)) is not None:
+            found += positive_equilibria(balance, known, rare)
     if implicit_susceptibles(model):
         found += [
             x for x in equilibria_near_edges(flows, p) if x[infected].max() > _TRACE * x.max()
@@ -183,12 +177,12 @@ def _seeds(model: Model) -> list[int]:
     return indices(model, seeds)
 
 
-def _known_equilibrium(model: Model, p: np.ndarray) -> np.ndarray | None:
-    """Return the disease-free equilibrium, which sets the scale of the search, if there is one."""
+def _known_equilibrium(model: Model, p: np.ndarray) -> np.ndarray:
+    """Return the disease-free equilibrium, which sets the scale of the search, or else zeros."""
     with suppress(EpicoreError):
         if not (state := disease_free.settled(model, p[:, None])).free:
             return state.x[:, 0, 0]
-    return None
+    return np.zeros(len(model.states))
 
 
 def _at_rest(model: Model, p: np.ndarray, points: list[np.ndarray]) -> list[np.ndarray]:

@@ -8,10 +8,11 @@ from sympy.logic.boolalg import Boolean
 
 from ._engine.frozen import FrozenMapping
 from ._engine.symbolic.algebra import substitute
-from ._engine.symbolic.calculus import derivative, evaluated
+from ._engine.symbolic.calculus import derivative
 from ._engine.symbolic.factoring import factored
 from ._engine.symbolic.matrices import adjugate_and_determinant
 from ._engine.symbolic.parser import Expression
+from ._engine.symbolic.shares import evaluated
 from ._engine.symbolic.signs import decide
 from ._engine.symbolic.simplifying import tidy
 from ._support.arguments import select_states

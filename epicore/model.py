@@ -23,6 +23,7 @@ from numbers import Real
 import sympy as sp
 
 from ._engine.frozen import FrozenMapping
+from ._engine.numeric.codegen import Variables
 from ._engine.symbolic.algebra import TIME, substitute
 from ._engine.symbolic.notation import aligned, latex
 from ._engine.symbolic.parser import Expression, by_name, parse
@@ -264,6 +265,10 @@ class Model:
     @property
     def new_infections(self) -> Mapping[str, sp.Expr]:
         return FrozenMapping(self._new_infections)
+
+    @property
+    def _variables(self) -> Variables:
+        return Variables(self.states, self.parameters)
 
     def expand(self, expression: Expression) -> sp.Expr:
         """Parse a formula and write out the model's definitions in it.

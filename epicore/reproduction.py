@@ -12,12 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from ._engine.frozen import FrozenMapping
 from ._engine.graphs import irreducible_blocks
 from ._engine.numeric.compiling import Compiled, per_model
-from ._engine.symbolic.hypotheses import Hypotheses
-from ._engine.symbolic.matrices import blocks_of, solve
+from ._engine.symbolic.hypotheses import as_hypotheses
+from ._engine.symbolic.matrices import solve
 from ._engine.symbolic.notation import aligned, latex
 from ._engine.symbolic.roots import NoFormula
 from ._engine.symbolic.simplifying import tidy
@@ -187,7 +188,8 @@ def next_generation(
 
 @per_model
 def _compiled_parts(model: Model) -> Compiled:
-    return Compiled(model, [*model.new_infections.values(), *transitions(model).values()])
+    parts = [*model.new_infections.values(), *transitions(model).values()]
+    return Compiled(model._variables, parts)
 
 
 def numeric_matrices(state: Numbers) -> tuple[np.ndarray, np.ndarray]:
@@ -239,7 +241,7 @@ def generation_blocks(state: Formulas) -> dict[tuple[str, ...], sp.ImmutableMatr
     receiving = [i for i in range(F.rows) if any(F[i, :])]
     K = sp.ImmutableMatrix(F[receiving, :] * solve(V, sp.eye(V.rows)[:, receiving])).applyfunc(tidy)
     blocks = {}
-    for block in sorted(blocks_of(K)):
+    for block in sorted(irreducible_blocks(K)):
         if any(K.extract(block, block)):
             names = tuple(state.model.infected[receiving[i]] for i in block)
             blocks[names] = K.extract(block, block)
@@ -270,9 +272,9 @@ def positive_formulas(state: Formulas) -> list[sp.Expr]:
 
 
 @per_model
-def hypotheses(state: Formulas) -> Hypotheses:
+def hypotheses(state: Formulas) -> list[Boolean]:
     """Return `positive_formulas`, ready for deciding signs."""
-    return Hypotheses(positive_formulas(state))
+    return as_hypotheses(positive_formulas(state))
 
 
 def at_any_size(formula: sp.Basic, state: Formulas) -> sp.Basic:
@@ -295,7 +297,7 @@ def _varies(state: Formulas, block: sp.ImmutableMatrix) -> bool:
     model, random = state.model, np.random.default_rng(0)
     x = 10 ** random.uniform(-4, 4, (len(model.states), 6, 3))
     p = random.uniform(0.1, 0.5, (len(model.parameters), 3))
-    matrices = Compiled(model, block)(x, p).T.reshape(3, 6, *block.shape)
+    matrices = Compiled(model._variables, block)(x, p).T.reshape(3, 6, *block.shape)
     radii = np.abs(np.linalg.eigvals(matrices)).max(axis=-1)
     return bool((np.ptp(radii, axis=1) > _SAME * radii.max(axis=1)).any())
 

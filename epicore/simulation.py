@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ._engine.numeric.compiling import per_model
 from ._engine.ode.solver import solve
 from ._engine.ode.switches import instants
-from ._engine.ode.system import compiled
+from ._engine.ode.system import System
 from ._moved import alias
 from ._support.arguments import checked_rtol, checked_times, parameter_values, state_values
 from .errors import EpicoreWarning
@@ -75,10 +75,16 @@ def simulate(
     start = np.array(list(state_values(model, initial).values()))
     grid = checked_times(times)
     warn_of_instants(model)
-    rows, notes = solve(compiled(model), values, start, grid, checked_rtol(rtol))
+    rows, notes = solve(system_of(model), values, start, grid, checked_rtol(rtol))
     for note in notes:
         warnings.warn(note, EpicoreWarning, stacklevel=2)
     return pd.DataFrame(rows, pd.Index(grid, name="t"), list(model.states))
+
+
+@per_model
+def system_of(model: Model) -> System:
+    """Return the model's equations, compiled for the solvers."""
+    return System(model._variables, model.equations.values())
 
 
 def warn_of_instants(model: Model) -> None:

@@ -4,13 +4,13 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from ._engine.numeric.compiling import field
-from ._engine.symbolic.calculus import derivative, evaluated
+from ._engine.symbolic.calculus import derivative
 from ._engine.symbolic.matrices import as_matrix, characteristic_coefficients, leading_minors
 from ._engine.symbolic.parser import parse
+from ._engine.symbolic.shares import evaluated
 from ._engine.symbolic.simplifying import tidy
 from ._support.points import Parameters, State, numeric_point, symbolic_point, take_time
-from ._support.structure import require_constant
+from ._support.structure import network, require_constant
 from .errors import EpicoreError, quote
 from .model import Model, require_model
 
@@ -64,8 +64,9 @@ def jacobian(
         raise EpicoreError("A Jacobian in numbers needs a state: give `at`")
     require_constant(model.equations.values(), 'Give `at` a time too, such as "t": 0.')
     x, p = numeric_point(model, parameters, at)
-    matrix = field(model).slopes(x, p, range(len(x)))
-    usable = (np.abs(matrix) < _INFINITE_SLOPE).all(axis=1) & np.isfinite(field(model)(x, p))
+    field = network(model).field
+    matrix = field.slopes(x, p, range(len(x)))
+    usable = (np.abs(matrix) < _INFINITE_SLOPE).all(axis=1) & np.isfinite(field(x, p))
     if not usable.all():
         name = model.states[usable.argmin()]
         raise EpicoreError(f"The equation of {name} has no finite derivative at this state")

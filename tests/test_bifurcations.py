@@ -173,3 +173,9 @@ def test_the_first_of_several_groups_to_reach_its_threshold_decides(with_births)
     table = dict(Lambda=1, mu=1, a=2, b=3, c=1, g=5)
     assert value(critical_value(model, None, "c"), table) == pytest.approx(2)
     assert value(critical_value(model, None, "g"), table) == pytest.approx(2)
+
+
+def test_a_formula_is_refused_if_another_group_is_always_at_its_threshold():
+    flows = [Flow(None, "A", "A"), Flow(None, "B", "A + r*B"), *(Flow(x, None, x) for x in "AB")]
+    with pytest.raises(EpicoreError, match="two groups reach their thresholds together"):
+        bifurcation(Model(flows, ["A", "B"]), None, "r")

@@ -129,3 +129,11 @@ def test_a_branch_with_nobody_susceptible_is_followed_along_the_edge():
     edge = table[table["endemic"]]
     assert (edge["g"].min(), edge["g"].max()) == (0.5, 3) and edge["stable"].all()
     assert np.allclose(edge["i"], 1 / (1 + edge["g"])) and np.allclose(edge["i"] + edge["a"], 1)
+
+
+def test_a_centre_is_neither_stable_nor_a_hopf_point():
+    # Lotka and Volterra's equations: the eigenvalues are +-i sqrt(r mu) whatever beta is.
+    model = Model.from_equations({"S": "r*S - beta*S*I", "I": "beta*S*I - mu*I"}, ["I"])
+    table = equilibrium_branches(model, dict(r=0.479, mu=0.348), "beta", (0.1, 6))
+    assert table["S"].to_numpy() == pytest.approx(0.348 / table["beta"].to_numpy())
+    assert not table["hopf"].any() and not table["stable"].any()

@@ -105,6 +105,15 @@ def test_shares_stay_in_the_simplex():
     assert any((point["w_m"], point["w_f"]) == pytest.approx((1, 1)) for point in found)
 
 
+def test_shares_stay_in_the_simplex_when_the_dilution_is_typed_by_hand():
+    equations = {"i": "beta*(1 - i - r)*i - (b + g)*i + a*r*i", "r": "g*i - (b + a)*r + a*r^2"}
+    model, table = Model.from_equations(equations, ["i", "r"]), dict(beta=0.1, b=0.1, a=0.3, g=0.2)
+    assert model.equations["r"].subs(table | {"i": 0, "r": 4 / 3}) == pytest.approx(0)
+    assert endemic_equilibria(model, table) == []
+    end = simulate(model, table | {"beta": 1}, {"i": 0.1}, [0, 500]).iloc[-1].to_dict()
+    assert endemic_equilibria(model, table | {"beta": 1}) == [pytest.approx(end)]
+
+
 def test_shares_that_are_all_named_add_up_to_one():
     flows = [Flow(None, "S", "b*N"), Flow("S", "I", "beta*S*I/N"), Flow("I", "R", "gamma*I")]
     counts = Model([*flows, Flow("I", None, "alpha*I")], ["I"], {"N": "S + I + R"})

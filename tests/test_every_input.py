@@ -109,9 +109,41 @@ def test_equilibria_and_the_threshold(kind):
     (endemic,) = ec.endemic_equilibria(model, table)
     assert [endemic["S"], endemic["I"]] == approx([level, 2.1 - level / 5])
     assert ec.critical_value(model, table, "beta") == approx(0.1 / r0(kind))
-    assert ec.bifurcation(model, table, "beta").direction == "forward"
+    # With S falling by 5 for each case, a = 2 w_S d(beta g S)/dS at the threshold.
+    rise = (factor(S0 + 1e-5, 0) * (S0 + 1e-5) - factor(S0 - 1e-5, 0) * (S0 - 1e-5)) / 2e-5
+    numbers, formulas = (ec.bifurcation(model, given, "beta") for given in (table, None))
+    for a in (numbers.a, float(formulas.a.subs(table))):
+        assert a == approx(-10 * rise * 0.1 / r0(kind))
+    assert numbers.direction == "forward" and formulas.direction != "backward"
     branches = ec.equilibrium_branches(model, table, "beta", (0.099, 0.1))
     assert branches[branches["I"] > 0].sort_values("beta")["S"].iloc[-1] == approx(level)
+
+
+@pytest.mark.parametrize("kind", STEADY)
+def test_a_rate_that_acts_without_disease(kind):
+    formula, factor = STEADY[kind]
+    equations = {"S": "1.9 - S/10 - g/2 - beta*S*I", "I": "beta*S*I - I/2", "U": "-U", "W": "-W"}
+    model = Model.from_equations(equations, ["I"], where={"g": formula})
+    table = {name: TABLE[name] for name in model.parameters}
+    level = brentq(lambda s: 1.9 - s / 10 - factor(s, 0) / 2, 7.1, 19)
+    assert ec.disease_free_equilibrium(model, table)["S"] == approx(level)
+    assert ec.reproduction_number(model, table) == approx(level / 5)
+    assert ec.reproduction_numbers(model, table | {"beta": [0.1, 1]}) == approx(
+        [level / 5, 2 * level]
+    )
+    if kind == "empty group":
+        assert ec.disease_free_equilibrium(model)["S"] == approx(level)
+    else:
+        with pytest.raises(EpicoreError, match="No formula"):
+            ec.reproduction_number(model)
+
+
+def test_a_rate_that_overflows_on_the_way_to_a_threshold():
+    model, table = epidemic("gamma")
+    expected = brentq(lambda k: 0.01 * math.gamma(1 + S0 / k) * S0 - 0.5, 1, 7)
+    assert ec.critical_value(model, table | {"beta": 0.01}, "k") == approx(expected)
+    with pytest.raises(EpicoreError, match="not finite"):
+        ec.reproduction_number(model, {"beta": 1000, "k": S0 / 170})
 
 
 # One model with every kind of rate. S stays as it is, and each other state adds up one factor.

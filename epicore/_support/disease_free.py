@@ -13,7 +13,6 @@ import sympy as sp
 from .._engine.numeric.compiling import Compiled, per_model
 from .._engine.numeric.steady import Block, steady_states
 from .._engine.symbolic.algebra import substitute
-from .._engine.symbolic.calculus import evaluated
 from .._engine.symbolic.roots import (
     NoFormula,
     Solution,
@@ -21,6 +20,7 @@ from .._engine.symbolic.roots import (
     linear_solution,
     rational_solutions,
 )
+from .._engine.symbolic.shares import evaluated
 from .._engine.symbolic.signs import decide, is_evident
 from .._engine.symbolic.simplifying import tidy
 from ..errors import EpicoreError
@@ -191,17 +191,17 @@ def _one_choice(
 def _arrivals(model: Model) -> Compiled:
     arrivals = [without(model.equations[x], empty_states(model)) for x in model.infected]
     require_constant(arrivals, HOLD_TIME)
-    return Compiled(model, arrivals)
+    return Compiled(model._variables, arrivals)
 
 
 @per_model
 def _blocks(model: Model) -> list[Block]:
-    equations, random = disease_free_equations(model), np.random.default_rng(0)
+    equations = disease_free_equations(model)
     require_constant(equations.values(), HOLD_TIME)
     blocks = []
     for names in disease_free_blocks(model):
         own, renews = [equations[x] for x in names], renews_itself(model, names)
-        blocks.append(Block(model, indices(model, names), own, renews, random))
+        blocks.append(Block(model._variables, indices(model, names), own, renews))
     return blocks
 
 

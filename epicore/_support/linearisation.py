@@ -10,10 +10,12 @@ import numpy as np
 import sympy as sp
 from sympy.core.relational import Relational
 
+from .._engine.graphs import irreducible_blocks
 from .._engine.numeric.compiling import STEP, Compiled, per_model
 from .._engine.symbolic.algebra import TIME
-from .._engine.symbolic.calculus import derivative, evaluated, with_conditions
-from .._engine.symbolic.matrices import adjugate_and_determinant, blocks_of
+from .._engine.symbolic.calculus import derivative, elementary
+from .._engine.symbolic.matrices import adjugate_and_determinant
+from .._engine.symbolic.shares import evaluated
 from .._engine.symbolic.signs import is_evident
 from .._engine.symbolic.simplifying import tidy
 from ..errors import EpicoreError
@@ -34,6 +36,8 @@ NO_SLOPE = 1e-40
 #: A smooth rate that vanishes has a real part below this share of its complex step, or below the
 #: second share of the step itself.
 _ROUGH, _NO_VALUE = 1e-6, 1e-20
+#: A slope above this could overflow on the way to K.
+_OVERFLOW = 1e200
 #: An entry this small a share of its column of V is rounding.
 _ROUNDING = 1e-13
 #: A state with less of an eigenvector than this is no part of it.
@@ -103,7 +107,7 @@ def _without_powers(rate: sp.Expr, x: sp.Symbol) -> sp.Expr:
 
 def _just_above_zero(rate: sp.Expr, x: sp.Symbol, point: dict[str, sp.Expr]) -> sp.Expr:
     """Settle conditions such as I > 0 as they are with a trace of infection, not with none."""
-    rate, settled = with_conditions(rate), {}
+    rate, settled = elementary(rate), {}
     for step in rate.atoms(sp.floor):
         level = evaluated(step.args[0], point)
         if level.is_Integer and step.has(x):
@@ -127,7 +131,7 @@ def numeric_slopes(model: Model, rates: Compiled, x: np.ndarray, p: np.ndarray) 
         _require_no_inflow(model, x, p)
     _require_infections(model)
     stepped = rates.stepped(x, p, indices(model, model.infected))
-    if not np.isfinite(stepped).all():
+    if not (np.isfinite(stepped).all() and np.abs(stepped.imag).max() < _OVERFLOW * STEP):
         raise not_smooth("a rate is not finite at these parameters")
     rough = np.abs(stepped.real) > _ROUGH * np.abs(stepped.imag) + _NO_VALUE * STEP
     if rough.any():
@@ -139,7 +143,7 @@ def numeric_slopes(model: Model, rates: Compiled, x: np.ndarray, p: np.ndarray) 
 
 @per_model
 def _compiled_inflows(model: Model) -> Compiled:
-    return Compiled(model, inflows_without_cases(model).values())
+    return Compiled(model._variables, inflows_without_cases(model).values())
 
 
 def _require_no_inflow(model: Model, x: np.ndarray, p: np.ndarray) -> None:
@@ -157,7 +161,7 @@ def require_symbolic_threshold(F: sp.MatrixBase, V: sp.MatrixBase, names: Sequen
             raise EpicoreError(
                 f"F has the negative entry {entry}: check the new infections in {names[row]}"
             )
-    for block in blocks_of(V):
+    for block in irreducible_blocks(V):
         _, determinant = adjugate_and_determinant(V.extract(block, block))
         if is_evident(determinant <= 0):
             raise _never_empty([names[i] for i in block])

@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numpy as np
 import sympy as sp
 
-from .._engine.symbolic.matrices import adjugate_and_determinant, blocks_of, solve
+from .._engine.graphs import irreducible_blocks
+from .._engine.symbolic.matrices import adjugate_and_determinant, solve
 from .._engine.symbolic.roots import NoFormula
 from .._engine.symbolic.simplifying import tidy
 from ..errors import EpicoreError
@@ -90,8 +91,10 @@ def symbolic_null_vectors(
         w, v = stays[:, receiving] * vectors[:, own], vectors[own, :] * K
     else:
         w, v = stays[:, receiving] * (square[:, own] / square[own, own]), K[own, :]
-    first = next(block[0] for block in blocks_of(F - V) if receiving[own] in block)
+    first = next(block[0] for block in irreducible_blocks(F - V) if receiving[own] in block)
     w, v = there(w), there(v)
+    if tidy(v.dot(w)) == 0:
+        raise NotSimple(_TWO_GROUPS)
     w = there(w / w[first])
     return w, there(v / tidy(v.dot(w)))
 

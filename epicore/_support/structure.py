@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from .._engine.graphs import irreducible_blocks
-from .._engine.numeric.compiling import per_model
+from .._engine.numeric.compiling import Compiled, per_model
 from .._engine.numeric.network import Network
 from .._engine.symbolic.algebra import TIME, substitute
 from .._engine.symbolic.signs import is_evident
@@ -89,7 +89,8 @@ def network(model: Model) -> Network:
     """Return the flows in the form that the numerical searches take."""
     stoichiometry = [[flow._change(x) for flow in model.flows] for x in model.states]
     flow_rates = [rates(model)[flow] for flow in model.flows]
-    return Network(model, flow_rates, np.array(stoichiometry, float), implicit_susceptibles(model))
+    parts = model.equations.values(), flow_rates, implicit_susceptibles(model)
+    return Network(np.array(stoichiometry, float), *(Compiled(model._variables, x) for x in parts))
 
 
 @per_model
@@ -229,9 +230,12 @@ def implicit_susceptibles(model: Model) -> list[sp.Expr]:
     states = set(map(sp.Symbol, model.states))
     found = []
     for flow in model.infections:
-        # A rate read from equations may add other gains to the infections.
-        terms = sp.Add.make_args(rates(model)[flow])
-        for factor in (f for term in (rates(model)[flow], *terms) for f in sp.Mul.make_args(term)):
+        # A rate read from equations may add other gains to the infections. Where it has no source,
+        # it may also take out what they share, as in i*(beta*(1 - i - r) + alpha*r).
+        terms = [rates(model)[flow], *sp.Add.make_args(rates(model)[flow])]
+        if not flow._sources:
+            terms += [t for x in terms for f in sp.Mul.make_args(x) for t in sp.Add.make_args(f)]
+        for factor in (f for term in terms for f in sp.Mul.make_args(term)):
             whole, rest = factor.as_independent(*states, as_Add=True)
             sign = -1 if whole.could_extract_minus_sign() else 1
             if whole != 0 and all(-sign * term in states for term in sp.Add.make_args(rest)):

@@ -207,7 +207,8 @@ def explorer(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EpicoreWarning)  # the explorer says it on the page
         run = simulate(model, p, {x: values[x] for x in model.states}, grid)
-    rows = Compiled(model, curves.values()).in_time(grid, list(run.to_numpy().T), list(p.values()))
+    evaluate = Compiled(model._variables, curves.values())
+    rows = evaluate(run.to_numpy().T, np.array([*p.values()]), grid)
     frame = pd.DataFrame(rows.T, grid, list(curves))
 
     return Explorer(page, _Still(frame, words, title, xlabel, ylabel, note, description))

@@ -10,13 +10,13 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from .._engine.numeric.codegen import statements
-from .._engine.numeric.expressions import elementary, guarded, positional
+from .._engine.numeric.codegen import positional, statements
 from .._engine.numeric.functions import JAVASCRIPT
 from .._engine.ode.switches import switching_functions
 from .._engine.symbolic.algebra import TIME
-from .._engine.symbolic.calculus import derivative
+from .._engine.symbolic.calculus import derivative, elementary
 from .._engine.symbolic.roots import is_linear
+from .._engine.symbolic.shares import guarded
 from .._support import structure
 from .._support.linearisation import inflows_without_cases
 from .._support.points import State, symbolic_point, take_time
@@ -32,7 +32,7 @@ def definitions(*sources: str) -> str:
 
 def dynamics(model: Model, curves: Iterable[sp.Expr]) -> str:
     """Return the object that solver.js runs: the slopes, their switches and the curves to show."""
-    states, _, slopes = positional(model, model.equations.values())
+    states, _, slopes = positional(model._variables, model.equations.values())
     jumps = _in_order(x for slope in slopes for x in slope.atoms(sp.Rel, sp.floor))
     modes = {jump: sp.Symbol(f"s{index}") for index, jump in enumerate(jumps)}
     inequalities = [x for x in jumps if isinstance(x, sp.Lt | sp.Le | sp.Gt | sp.Ge)]
@@ -141,7 +141,7 @@ def _object(**fields: object) -> str:
 
 
 def _compiled(model: Model, expressions: Iterable[sp.Expr]) -> str:
-    return _function(positional(model, expressions)[2])
+    return _function(positional(model._variables, expressions)[2])
 
 
 def _function(expressions: Iterable[sp.Basic]) -> str:

@@ -1,19 +1,20 @@
 """From values of the unknowns to a model's inputs, and on to what would be observed."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
+from .._engine.numeric.codegen import Variables
 from .._engine.numeric.compiling import Compiled
 from .._engine.ode.solver import solve
-from .._engine.ode.system import compiled
 from .._engine.symbolic.algebra import TIME
 from .._engine.symbolic.parser import Expression, by_name
 from .._support.arguments import finite, select_parameters, select_states
 from ..errors import EpicoreError, quote, suggestion
 from ..model import Flow, Model, write_out
+from ..simulation import system_of
 from .observations import Observed
 
 #: A formula such as ``1 - I - R`` may fall this far below zero through rounding alone.
@@ -71,7 +72,7 @@ class Predictor:
         inputs.update(zip(self._unknown, values.tolist(), strict=True))
         if not self._formulas:
             return inputs
-        results = self._evaluate_formulas(self.start_time, list(inputs.values()), [])
+        results = self._evaluate_formulas(np.array([*inputs.values()]), time=self.start_time)
         for name, result in zip(map(str, self._formulas), results.tolist(), strict=True):
             if not np.isfinite(result) or (name in self.model.states and result < -_ROUNDING):
                 raise EpicoreError(f"The formula for {name} gives {result:.6g}")
@@ -89,18 +90,19 @@ class Predictor:
         parameters = [inputs[name] for name in model.parameters]
         start = np.array([inputs.get(name, 0.0) for name in model.states])
         grid = np.append(self.start_time, times)
-        rows, notes = solve(compiled(model), parameters, start, grid, rtol)
+        rows, notes = solve(system_of(model), parameters, start, grid, rtol)
         along_run = inputs | dict(zip(model.states, rows[1:].T, strict=True))
-        return self._evaluate_outputs(times, list(along_run.values()), []), notes
+        columns = np.array(np.broadcast_arrays(*along_run.values()))
+        return self._evaluate_outputs(columns, time=times), notes
 
     @cached_property
-    def _evaluate_formulas(self) -> Callable[..., np.ndarray]:
-        return _function(self._names, list(self._formulas.values()))
+    def _evaluate_formulas(self) -> Compiled:
+        return Compiled(Variables(tuple(self._names)), self._formulas.values())
 
     @cached_property
-    def _evaluate_outputs(self) -> Callable[..., np.ndarray]:
+    def _evaluate_outputs(self) -> Compiled:
         counters = self._counting.states[len(self.model.states) :]
-        return _function([*self._names, *counters], self._outputs)
+        return Compiled(Variables((*self._names, *counters)), self._outputs)
 
     def __getstate__(self) -> dict[str, object]:
         """Leave out the compiled functions, which cannot be pickled and are quickly made again."""
@@ -157,8 +159,3 @@ def _check_names(
             raise EpicoreError(f"The value of {name!r} depends on t: use model.substitute")
     estimated = dict.fromkeys(set(unknown) & set(model.parameters), 0)
     select_parameters(model, estimated | {k: v for k, v in table.items() if k not in extra})
-
-
-def _function(names: Sequence[str], rows: list[sp.Expr]) -> Callable[..., np.ndarray]:
-    """Compile `rows`, by way of a model that has `names` as its states."""
-    return Compiled(Model([], states=names), rows).in_time

@@ -11,7 +11,6 @@ import sympy as sp
 
 from .._engine.frozen import FrozenMapping
 from .._engine.symbolic.parser import Expression, by_name
-from .._engine.time_limit import OutOfTime, within
 from .._support.arguments import finite
 from .._support.derivation.report import Paragraph, Row, as_markdown, as_text
 from .._support.derivation.setting import fresh_names, standing_hypotheses
@@ -20,6 +19,7 @@ from .._support.structure import require_constant
 from ..errors import EpicoreError, EpicoreWarning
 from ..model import Model, require_model
 from .steps import Picture, Step, Study, Table
+from .time_limit import OutOfTime, within
 
 #: A formula of more operations than this has its repeated sums named; of more than that, is left
 #: to `Analysis.results`.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from .._engine.frozen import FrozenMapping
-from .._engine.symbolic.matrices import blocks_of
+from .._engine.graphs import irreducible_blocks
 from .._engine.symbolic.parser import Expression
 from .._engine.symbolic.signs import decide
 from .._support.derivation.report import Paragraph, Row, equations, hypotheses, listed
@@ -162,7 +162,7 @@ class Study:
                 others.remove(parts[0])
         J = J.extract(others, others)
         unstable = ("If ", R0 > 1, ", the disease-free equilibrium is unstable.")
-        for block in blocks_of(J):
+        for block in irreducible_blocks(J):
             conditions = routh_hurwitz(J.extract(block, block)) if len(block) <= _MAX_ORDER else [0]
             if not all(decide(sp.S(h) > 0, all_positive(assumed)).holds for h in conditions):
                 names = listed(sp.Symbol(model.states[others[i]]) for i in block)

@@ -133,7 +133,7 @@ def _cases(model: Model, states: tuple[str, ...]) -> list[str]:
 @per_model
 def _flows_of_cases(model: Model) -> tuple[list[Flow], Compiled]:
     flows = [flow for flow in model.flows if _cases(model, flow._sources + flow._targets)]
-    return flows, Compiled(model, [model.expand(flow.rate) for flow in flows])
+    return flows, Compiled(model._variables, [model.expand(flow.rate) for flow in flows])
 
 
 def _events(model: Model, flows: list[Flow], slopes: np.ndarray) -> _Events:

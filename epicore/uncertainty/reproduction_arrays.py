@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .._engine.numeric.codegen import Variables
 from .._engine.numeric.compiling import Compiled
 from .._engine.symbolic.parser import Expression, by_name
 from .._support.arguments import member_arrays
@@ -72,11 +73,6 @@ def reproduction_numbers(
     return result
 
 
-class _Names(NamedTuple):
-    states: tuple[str, ...]
-    parameters: tuple[str, ...]
-
-
 class _Members:
     """The arguments, with each array replaced by a name, whose values are in `columns`."""
 
@@ -125,8 +121,8 @@ class _Members:
         if self.at is None and self.population is None:
             return settled(model, p)
         formulas = in_formulas(model, self.at, self.population).values
-        values = [column[batch].astype(float) for column in self.columns.values()]
-        x = Compiled(_Names((), tuple(self.columns)), formulas)(np.empty((0, size)), values)
+        values = np.array([column[batch] for column in self.columns.values()], float)
+        x = Compiled(Variables((), tuple(self.columns)), formulas)(np.empty((0, size)), values)
         if not (np.isfinite(x) & (x >= 0)).all():
             raise EpicoreError("A state is negative or undefined")
         return Numbers(model, x[:, None], p)

@@ -119,7 +119,7 @@ def gillespie(
                 spent, done = thread_time() - began, report()
                 is_long = spent > _TRIAL_SECONDS and spent * (1 - done) > _COMPILING_SECONDS * done
                 if (process.is_compiled or is_long or spent > _COMPILING_SECONDS) and has_numba():
-                    _in_threads(process.compiled(), job, streams, report)
+                    _in_threads(process.compiled, job, streams, report)
                 else:
                     stream.step(process.plain, job, _PLAIN_SLICE)
     return out
@@ -129,7 +129,7 @@ def gillespie(
 def process_of(model: Model) -> Process:
     """Return the model's flows as random events, compiling them on first use."""
     events = [Event(f"flow {f}", model.expand(f.rate), f._sources, f._targets) for f in model.flows]
-    return Process(model, events)
+    return Process(model._variables, events)
 
 
 class _Stream:
@@ -163,7 +163,8 @@ class _Stream:
                 f"A run passed {self._max_events:,.0f} events {when}. If it is not exploding, "
                 "raise max_events, or use fewer people or `simulate`."
             )
-        flow, rate = self._model.flows[status], rates[status]
+        worst = int(np.where(np.isfinite(rates), rates, -np.inf).argmin())
+        flow, rate = self._model.flows[worst], rates[worst]
         for source in flow._sources:
             if y[self._model.states.index(source)] == 0 and np.isfinite(rate):
                 return f"The flow {flow} goes on when {source} is empty: {when}"

@@ -14,7 +14,6 @@ from tqdm import tqdm
 
 from .._engine.memory import allocate
 from .._engine.ode.solver import solve
-from .._engine.ode.system import compiled
 from .._engine.runtime import has_numba, runs_unattended
 from .._support.arguments import (
     checked_rtol,
@@ -25,7 +24,7 @@ from .._support.arguments import (
 )
 from ..errors import EpicoreError, EpicoreWarning, quote, suggestion
 from ..model import Model, require_model
-from ..simulation import warn_of_instants
+from ..simulation import system_of, warn_of_instants
 
 # Fewer members than this are solved one by one in less time than compiling takes.
 _WORTH_COMPILING = 64
@@ -141,7 +140,7 @@ class _Sweep:
             'Use fewer members or times, or keep="final" or keep="peak".',
         )
         self.columns = [np.broadcast_to(columns.get(label, 0.0), count) for label in labels]
-        self.system = compiled(model)
+        self.system = system_of(model)
         self.failures: dict[int, str] = {}
         self.doubts: dict[int, str] = {}
 
@@ -169,19 +168,19 @@ class _Sweep:
         if not (worthwhile and has_numba()):
             yield 0, range(count)
             return
-        from .._engine.ode.simd.batch import LaneSolver, Outcome
+        from .._engine.ode.simd.batch import LaneSolver
         from .._engine.ode.simd.batch import threads as all_threads
 
         lanes = LaneSolver(self.system, self.times, self.rtol, self.keep == "peak")
         threads = threads or all_threads()
         size = min(_BATCH, -(-count // threads))
-        pending: deque[tuple[int, Future[Outcome]]] = deque()
+        pending: deque[tuple[int, Future[tuple[np.ndarray, np.ndarray]]]] = deque()
         with ThreadPoolExecutor(threads) as pool:
             try:
                 for first in range(0, count, size):
                     batch = slice(first, first + size)
                     p, y = self.inputs(batch)
-                    job = pool.submit(lanes.solve, p, y, *self.breakpoints(p), self.out[batch])
+                    job = pool.submit(lanes.solve, p, y, self.breakpoints(p), self.out[batch])
                     pending.append((first, job))
                     # A short queue keeps every core busy, and memory flat.
                     while pending and (len(pending) > 4 * threads or batch.stop >= count):

@@ -18,6 +18,16 @@ def test_a_table_survives_copying_and_stays_read_only(table):
             twin["mu"] = 1
 
 
+def test_no_method_changes_a_table():
+    table = alias = FrozenMapping({"a": 1})
+    calls = dict(update=[{"a": 2}], pop=["a"], setdefault=["b"], __delitem__=["a"])
+    for name, arguments in (calls | dict(clear=[], popitem=[])).items():
+        with pytest.raises(TypeError, match="read-only"):
+            getattr(table, name)(*arguments)
+    alias |= {"a": 2}
+    assert (table, alias) == ({"a": 1}, {"a": 2})
+
+
 def test_a_table_combines_as_a_dictionary_does():
     source = {"a": 1, "b": 2}
     table = FrozenMapping(source)

@@ -9,8 +9,8 @@ from markdown_it import MarkdownIt
 
 import epicore as ec
 from epicore import EpicoreError, Model, parse
-from epicore._engine.time_limit import OutOfTime, within
 from epicore.overview import steps
+from epicore.overview.time_limit import OutOfTime, within
 from epicore.papers import jiwo2009, tegegne2016
 
 VALUES = {"Lambda": 20, "beta": 1.1e-4, "gamma": 0.1, "mu": 0.02, "k": 3}

@@ -99,7 +99,7 @@ def test_impossible_flows_are_named(plain, flow, message):
 
 def test_compiled_runs_report_faults_and_stop_when_interrupted(monkeypatch):
     pytest.importorskip("numba")
-    stochastic.process_of(SIS).compiled()
+    assert stochastic.process_of(SIS).compiled
     start, before = {"S": 10**6, "I": 10**6}, threading.active_count()
     with pytest.raises(EpicoreError, match="negative"):
         gillespie(SIS, TABLE | {"gamma": -1}, start, [0, 1], runs=99, seed=0)

@@ -252,4 +252,4 @@ def test_work_can_be_interrupted(monkeypatch):
             CHAIN, {"a": np.ones(10**5), "k": 1}, {"X": 1}, np.linspace(0, 9, 10**5), keep="final"
         )
     assert outcomes
-    assert not any(outcome.solved.all() for outcome in outcomes)
+    assert not any(solved.all() for solved, _ in outcomes)

@@ -86,6 +86,11 @@ class Odds:
     system: System
     weights: np.ndarray
 
+    def of(self, x: np.ndarray) -> np.ndarray:
+        """Return log(x/s) for each row of `x` that lies inside the simplices."""
+        x = x[(x @ self.weights.T < 1).all(axis=1)]
+        return np.log(x) - np.log1p(-x @ self.weights.T) @ (self.weights > 0)
+
     def logarithms(self, y: np.ndarray) -> np.ndarray:
         """Return log(x) for each row of `y`."""
         return y - np.log1p(np.exp(y) @ self.weights.T) @ (self.weights > 0)

@@ -1,23 +1,53 @@
 """Expressions as source code. One printer serves Python, NumPy, numba, SIMD and JavaScript.
 
-Give it expressions from `positional`, so that no name of the user's is printed.
-The source calls its functions by bare names, and a namespace decides what they work on.
+Every back end starts from `positional`. The source calls its functions by bare names, and a
+namespace decides what they work on.
 """
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy.printing.precedence import PRECEDENCE
-from sympy.printing.str import StrPrinter
 
 from ...errors import EpicoreError
-from ..symbolic.algebra import share
+from ..symbolic.calculus import elementary
+from ..symbolic.shares import guarded, share
 from .functions import FUNCTIONS, SCALARS, Namespace
 
-# Python reads at most 200 brackets inside one another, so a long chain is cut into parts.
-_LONGEST_CHAIN = 16
+# Python reads at most 200 brackets inside one another, so longer source is cut into parts.
+_MOST_BRACKETS = 50
+
+_SHARE = sp.Function("divided_first")
+_OPERATORS = {sp.Add: "+", sp.And: "&", sp.Or: "|", sp.Xor: "^"}
+_TEMPLATES = {sp.Not: "({} ^ True)", sp.ITE: "(({0} & {1}) | (({0} ^ True) & {2}))"}
+# These come back whenever SymPy rebuilds an abs, in case its argument is complex.
+_TEMPLATES |= {sp.re: "({})", sp.im: "0.0"}
+
+
+class Variables(NamedTuple):
+    """The names of the states and of the parameters, in order."""
+
+    states: tuple[str, ...]
+    parameters: tuple[str, ...] = ()
+
+
+def positional(
+    variables: Variables, expressions: Iterable[sp.Expr]
+) -> tuple[list[sp.Symbol], list[sp.Symbol], list[sp.Expr]]:
+    """Return states ``y0, y1, ...``, parameters ``p0, p1, ...`` and the expressions in them.
+
+    The expressions come out `elementary` and `guarded`. No name of the user's reaches generated
+    code, so none can clash with it or be run as it.
+    """
+    states = [sp.Symbol(f"y{index}") for index in range(len(variables.states))]
+    parameters = [sp.Symbol(f"p{index}") for index in range(len(variables.parameters))]
+    names = map(sp.Symbol, (*variables.states, *variables.parameters))
+    renamed = dict(zip(names, states + parameters, strict=True))
+    rows = [guarded(elementary(sp.S(row).xreplace(renamed)), states) for row in expressions]
+    return states, parameters, rows
 
 
 def statements(
@@ -34,10 +64,10 @@ def statements(
     """
     rows = [sp.S(row).replace(share, _divide_first) for row in expressions]
     parts, rows = sp.cse(rows, sp.numbered_symbols("c"), order="none")
-    printer = _Printer(branching)
+    printer = _Printer(branching, [])
     for name, value in parts:
-        printer.lines.append(f"{name} = {printer.doprint(value)}")
-    return printer.lines, [printer.doprint(row) for row in rows]
+        printer.lines.append(f"{name} = {printer.source(value)}")
+    return printer.lines, [printer.source(row) for row in rows]
 
 
 def as_function(
@@ -60,36 +90,49 @@ def define(arguments: str, body: Iterable[str], namespace: Namespace) -> Callabl
     return scope["generated"]
 
 
-class _Share(sp.Function):
-    """``part/whole*rest``. S*I underflows in a dying population long before S/N*I does."""
-
-
 def _divide_first(above: sp.Expr, below: sp.Expr) -> sp.Expr:
+    """Write a share as ``part/whole*rest``. In a dying population S*I underflows before S/N*I."""
     part, *rest = sp.Mul.make_args(above)
-    return _Share(part, below, sp.Mul(*rest))
+    return _SHARE(part, below, sp.Mul(*rest))
 
 
-class _Printer(StrPrinter):
-    def __init__(self, branching: bool) -> None:
-        super().__init__({"order": "none"})
-        self.branching = branching
-        self.lines: list[str] = []
+@dataclass
+class _Printer:
+    """Writes expressions as source. `lines` holds the assignments that must come first."""
 
-    def _named(self, source: str) -> str:
-        """Assign some source to a variable, and return its name."""
-        if source.isidentifier():
-            return source
-        self.lines.append(f"v{len(self.lines)} = {source}")
-        return f"v{len(self.lines) - 1}"
+    branching: bool
+    lines: list[str]
 
-    def _choice(self, condition: str, then: str, otherwise: str) -> str:
-        if self.branching:
-            return f"({then} if {condition} else {otherwise})"
-        return f"where({condition}, {then}, {otherwise})"
+    def source(self, node: sp.Basic) -> str:
+        """Return source that can stand as a term of a sum, or as a factor of a product."""
+        if node.is_Atom:
+            return repr(float(node)) if node.is_number else str(node)
+        if node.is_Mul:
+            below, above = sp.sift(node.args, lambda f: f.is_Pow and f.exp == -1, binary=True)
+            product = "*".join(self.source(f) for f in above if f != -1) or "1.0"
+            divisors = "".join(f"/({self.source(f.base)})" for f in below)
+            return "-" * above.count(-1) + product + divisors
+        if isinstance(node, sp.Piecewise):
+            return reduce(self._with_case, reversed(node.args), "nan")
+        parts = [self._shallow(self.source(part)) for part in node.args]
+        if node.func == _SHARE:
+            return self._share(*parts)
+        if node.is_Pow and node.exp.is_Integer:
+            return f"(1.0/({parts[0]}))" if node.exp == -1 else f"(({parts[0]})**{node.exp})"
+        if node.is_Pow and node.exp == sp.S.Half:
+            return f"sqrt({parts[0]})"
+        if node.func in _TEMPLATES:
+            return _TEMPLATES[node.func].format(*parts)
+        if operator := node.rel_op if node.is_Relational else _OPERATORS.get(node.func):
+            return "(" + f" {operator} ".join(parts).replace(" + -", " - ") + ")"
+        if (name := node.func.__name__.lower()) not in FUNCTIONS:
+            raise EpicoreError(f"The function {node.func.__name__} cannot be simulated")
+        if len(parts) == 1:
+            return f"{name}({parts[0]})"
+        return reduce(lambda a, b: f"{name}({self._shallow(a)}, {b})", parts)
 
-    def _share(self, expr: sp.Function) -> str:
+    def _share(self, part: str, whole: str, rest: str) -> str:
         """Apply the rule of `share`: where both halves are zero, divide by infinity instead."""
-        part, whole, rest = map(self._factor, expr.args)
         whole = self._named(whole)
         if self.branching:
             empty = f"{whole} == 0.0 and {part}*{rest} == 0.0"
@@ -98,70 +141,20 @@ class _Printer(StrPrinter):
             empty = f"(real({whole}) == 0.0) & (real({part}*{rest}) == 0.0)"
         return f"({part}/{self._choice(empty, 'inf', whole)}*{rest})"
 
-    def _print(self, expr: Any, **settings: Any) -> str:
-        if isinstance(expr, sp.Expr) and expr.is_Atom and expr.is_number:
-            return repr(float(expr))
-        if isinstance(expr, _Share):
-            return self._share(expr)
-        if isinstance(expr, sp.re | sp.im):
-            # They come back whenever SymPy rebuilds an abs, in case its argument is complex.
-            return f"({self._print(expr.args[0])})" if isinstance(expr, sp.re) else "0.0"
-        if isinstance(expr, sp.Expr) and not isinstance(expr, _OPERATIONS):
-            return self._call(expr)
-        return super()._print(expr, **settings)
+    def _with_case(self, otherwise: str, case: sp.Tuple) -> str:
+        then, condition = map(self.source, case)
+        return then if condition == "True" else self._choice(condition, then, otherwise)
 
-    def _call(self, expr: sp.Expr) -> str:
-        name = type(expr).__name__.lower()
-        if name not in FUNCTIONS:
-            raise EpicoreError(f"The function {type(expr).__name__} cannot be simulated")
-        result, *others = map(self._print, expr.args)
-        for count, other in enumerate(others, 1):
-            result = f"{name}({result}, {other})"
-            result = result if count % _LONGEST_CHAIN else self._named(result)
-        return result if others else f"{name}({result})"
+    def _choice(self, condition: str, then: str, otherwise: str) -> str:
+        form = "({1} if {0} else {2})" if self.branching else "where({0}, {1}, {2})"
+        return form.format(condition, then, self._shallow(otherwise))
 
-    def _print_Mul(self, expr: sp.Mul) -> str:
-        below, above = sp.sift(expr.args, lambda f: f.is_Pow and f.exp == -1, binary=True)
-        factors = [self._factor(f) for f in above if f != -1] or ["1.0"]
-        quotient = "/".join(["*".join(factors), *(self._factor(f.base) for f in below)])
-        return "-" * above.count(-1) + quotient
+    def _shallow(self, source: str) -> str:
+        return self._named(source) if source.count("(") > _MOST_BRACKETS else source
 
-    def _factor(self, expr: sp.Expr) -> str:
-        return self._print(expr) if expr.is_Atom else self.parenthesize(expr, PRECEDENCE["Mul"])
-
-    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
-        base = self._print(expr.base)
-        if expr.exp == -1:
-            return f"(1.0/({base}))"
-        if expr.exp == sp.S.Half:
-            return f"sqrt({base})"
-        if expr.exp.is_Integer:
-            return f"(({base})**{int(expr.exp)})"
-        return f"pow({base}, {self._print(expr.exp)})"
-
-    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
-        result = "nan"
-        for count, (value, condition) in enumerate(reversed(expr.args), 1):
-            then = self._print(value)
-            always = condition == sp.true
-            result = then if always else self._choice(self._print(condition), then, result)
-            result = result if count % _LONGEST_CHAIN else self._named(result)
-        return result
-
-    def _print_ITE(self, expr: sp.ITE) -> str:
-        return self._print(expr.to_nnf(simplify=False))
-
-    def _print_Relational(self, expr: sp.Rel) -> str:
-        return f"({self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)})"
-
-    def _print_And(self, expr: sp.And | sp.Or | sp.Xor) -> str:
-        operator = {sp.And: " & ", sp.Or: " | ", sp.Xor: " ^ "}[type(expr)]
-        return f"({operator.join(map(self._print, expr.args))})"
-
-    _print_Or = _print_Xor = _print_And
-
-    def _print_Not(self, expr: sp.Not) -> str:
-        return f"({self._print(expr.args[0])} ^ True)"
-
-
-_OPERATIONS = (sp.Symbol, sp.Add, sp.Mul, sp.Pow, sp.Piecewise)
+    def _named(self, source: str) -> str:
+        """Assign some source to a variable, and return its name."""
+        if source.isidentifier():
+            return source
+        self.lines.append(f"v{len(self.lines)} = {source}")
+        return f"v{len(self.lines) - 1}"

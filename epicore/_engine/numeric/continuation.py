@@ -29,8 +29,8 @@ _SHORTEST_STEP, _CORNER_STEP = 1e-9, 1e-7
 _STRAIGHT, _CORRECTION = 0.99, 0.1
 #: A step passes through the start if going by way of it is less than this many times as long.
 _DETOUR = 1.01
-#: Special points are located to this distance along the curve.
-_LOCATED = 1e-12
+#: Special points are located to this share of a step.
+_LOCATED = 1e-11
 #: A state has faded away, or grown without bound, when its logarithm has moved this far ...
 _EXTREME = 14
 #: ... and the parameter's part of the tangent is below the first. Below the second it only creeps,
@@ -41,6 +41,10 @@ _STILL, _CREEPING, _END_MARGIN = 1e-8, 1e-5, 1e-6
 _STALLED_STEP, _MAX_STALLS = 1e-3, 50
 
 PointAndTangent = tuple[np.ndarray, np.ndarray]
+#: A function of a point and of the tangent there.
+Test = Callable[[np.ndarray, np.ndarray], float]
+#: Points in order, and whether each is a fold.
+Points = list[tuple[np.ndarray, bool]]
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class Curve:
         """Return all the states at a point."""
         return self.balance.states(y[None, :-1])[:, 0]
 
-    def through(self, start: np.ndarray) -> list[tuple[np.ndarray, bool]]:
+    def through(self, start: np.ndarray) -> Points:
         """Return the points of the whole branch through `start`, and whether each is a fold."""
         first = self._correct(start, np.eye(len(start))[-1])
         if first is None:
@@ -66,26 +70,16 @@ class Curve:
         (head, _), (tail, _) = points[0], points[-1]
         return points if head[-1] <= tail[-1] else points[::-1]
 
-    def locate(
-        self, test: Callable[[np.ndarray], float], one: np.ndarray, other: np.ndarray
-    ) -> np.ndarray | None:
+    def locate(self, test: Test, one: np.ndarray, other: np.ndarray) -> np.ndarray | None:
         """Return the point between two neighbours at which `test` changes sign, if it does."""
-        length = float(np.linalg.norm(other - one))
-        return self._zero(lambda y, _: test(y), one, (other - one) / (length or 1), length)
+        chord = other - one
 
-    def _zero(
-        self,
-        test: Callable[[np.ndarray, np.ndarray], float],
-        y: np.ndarray,
-        direction: np.ndarray,
-        length: float,
-    ) -> np.ndarray | None:
-        def reached(distance: float) -> PointAndTangent:
-            return self._correct(y + distance * direction, direction) or (y, direction)
+        def reached(share: float) -> PointAndTangent:
+            return self._correct(one + share * chord, chord) or (one, chord)
 
-        if test(*reached(0)) * test(*reached(length)) >= 0:
+        if test(*reached(0)) * test(*reached(1)) >= 0:
             return None
-        return reached(brentq(lambda d: test(*reached(d)), 0, length, xtol=_LOCATED))[0]
+        return reached(brentq(lambda share: test(*reached(share)), 0, 1, xtol=_LOCATED))[0]
 
     def _residual(self, z: np.ndarray, u: float) -> tuple[np.ndarray, np.ndarray]:
         (residual,), (slopes,) = replace(self.balance, p=self.parameters(u))(z[None])
@@ -101,27 +95,23 @@ class Curve:
             with np.errstate(all="ignore"):
                 drift = (self._residual(z, u + h)[0] - residual) / h
             bordered = np.vstack([np.column_stack([slopes, drift]), normal])
-            if not np.isfinite(bordered).all():
-                return None
             right = np.zeros((len(y), 2))
             right[:-1, 0], right[-1, 1] = -residual, 1
             try:
                 step, tangent = np.linalg.solve(bordered, right).T
             except np.linalg.LinAlgError:
                 return None
-            if np.abs(step).max() > 1:
+            if not (np.isfinite(bordered).all() and np.abs(step).max() <= 1):
                 return None
             y += step
             if max(np.abs(step).max(), np.abs(residual).max()) < _CORRECTED:
                 return y, tangent / np.linalg.norm(tangent)
         return None
 
-    def _follow(
-        self, y: np.ndarray, tangent: np.ndarray
-    ) -> tuple[list[tuple[np.ndarray, bool]], bool]:
+    def _follow(self, y: np.ndarray, tangent: np.ndarray) -> tuple[Points, bool]:
         """Walk one way. Also tell whether the curve closed on itself."""
         start, highest, length, stalls = y, y[:-1], RESOLUTION, 0
-        points: list[tuple[np.ndarray, bool]] = []
+        points: Points = []
         for _ in range(MAX_STEPS):
             highest = np.maximum(highest, y[:-1])
             # Steps are short enough to draw each state that a diagram would show.
@@ -134,7 +124,7 @@ class Curve:
                 break
             after, onwards = found
             if tangent[-1] * onwards[-1] < 0:
-                fold = self._zero(lambda _, t: t[-1], y, tangent, tangent @ (after - y))
+                fold = self.locate(lambda _, direction: direction[-1], y, after)
                 points.append((y if fold is None else fold, True))
             back, on, step = np.linalg.norm([start - y, start - after, after - y], axis=1)
             if len(points) > 3 and back + on < _DETOUR * step:

@@ -1,7 +1,7 @@
 """The one table of functions that a rate may call, with their form in each back end.
 
 To add a function, add a row. One that can be written in terms of these needs only a rule in
-`expressions.elementary`.
+`calculus.elementary`.
 """
 
 import math

@@ -1,24 +1,16 @@
 """Every equilibrium on one support that Newton's method reaches from widely spread starts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from ...errors import EpicoreError
 from .balance import Balance, Odds
 from .network import Network
-from .newton import (
-    CONVERGED,
-    SINGULAR,
-    converge,
-    newton_steps,
-    search,
-    weakest_directions,
-    with_roots,
-)
+from .newton import CONVERGED, SINGULAR, newton_steps, search, weakest_directions
 
-STARTS = 40
-EDGE_STARTS = 120
+STARTS, EDGE_STARTS = 40, 120
 
-#: A leading eigenvalue this small a share of the fastest rate is near a branch point.
-_NEAR_BRANCH_POINT = 0.02
 #: Beside a branch point, starts lie at these shares of the known equilibrium's size.
 _BRANCH_DISTANCES = np.geomspace(1e-10, 0.1, 30)
 #: Singular roots whose logarithms spread further than this lie on a curve of roots.
@@ -30,35 +22,26 @@ _LAST_STEP, _EMPTY, _AT_REST = 1e-12, 1e-11, 1e-10
 _OUTSIDE_START, _RUNAWAY = 1e-3, 1e30
 
 
-class Continuum(Exception):
-    """The equilibria form a curve, and cannot be listed."""
-
-
-def positive_equilibria(
-    balance: Balance, known: np.ndarray | None, rare: list[int], invading: list[int]
-) -> list[np.ndarray]:
+def positive_equilibria(balance: Balance, known: np.ndarray, rare: list[int]) -> list[np.ndarray]:
     """Return the roots of `balance`, as whole states.
 
-    `known` is an equilibrium on a smaller support, if there is one. It sets the scale of the
-    starts, in which the states `rare` run from a trace to that scale. A branch leaves it where the
-    states `invading` begin to grow.
+    `known` is an equilibrium on a smaller support, or all 0. It sets the scale of the starts, in
+    which the states `rare` run from a trace to that scale.
     """
     odds = Odds(balance, balance.network.simplices(balance.p)[:, balance.support])
-    roots, singular = map(odds.logarithms, search(odds, _spread_starts(balance, known, rare)))
+    starts = [_spread_starts(balance, known, rare), odds.of(_starts_on_branches(balance, known))]
+    roots, singular = map(odds.logarithms, search(odds, np.vstack(starts)))
     if _is_continuum(balance, singular):
-        raise Continuum
-    if known is not None:
-        starts = _starts_on_branch(balance, known, [i for i in invading if i in balance.support])
-        roots = with_roots(balance, roots, converge(balance, starts))
+        raise EpicoreError("The equilibria at these values cannot be listed: they form a continuum")
     return list(balance.states(roots).T)
 
 
-def _spread_starts(balance: Balance, known: np.ndarray | None, rare: list[int]) -> np.ndarray:
+def _spread_starts(balance: Balance, known: np.ndarray, rare: list[int]) -> np.ndarray:
     random, size = np.random.default_rng(0), balance.network.size
     scale = np.exp(random.uniform(-3, 18, STARTS)) * np.ones((size, 1))
     if balance.totals:
         scale[:] = max(abs(total.value) for total in balance.totals) / 2
-    elif known is not None and known.any():
+    elif known.any():
         scale[:, 4:] = np.where(known > 0, known, known[known > 0].mean())[:, None]
     x = scale * np.exp(random.uniform(-1.5, 0.3, (size, STARTS)))
     x[rare] *= 10 ** (-9 * np.linspace(1, 0, STARTS) ** 2.5)
@@ -71,27 +54,18 @@ def _spread_starts(balance: Balance, known: np.ndarray | None, rare: list[int]) 
     return np.log(x[balance.support].T)
 
 
-def _starts_on_branch(balance: Balance, known: np.ndarray, invading: list[int]) -> np.ndarray:
-    """Near a branch point, return starts on the line along which the branch leaves `known`.
+def _starts_on_branches(balance: Balance, known: np.ndarray) -> np.ndarray:
+    """Return states on the eigenvectors at `known`, since a branch leaves it along one of them.
 
-    Growth such as r*S*(1 - N/K) is then positive only in a sliver, which other starts miss.
+    Beside a branch point, growth such as r*S*(1 - N/K) is positive only in a sliver, which other
+    starts miss.
     """
-    network, p = balance.network, balance.p
-    none = np.empty((0, len(balance.support)))
-    others = [i for i in balance.support if i not in invading]
-    jacobian = network.field.slopes(known, p, range(network.size))
-    if not np.isfinite(jacobian[balance.support]).all():
-        return none
-    values, vectors = np.linalg.eig(jacobian[np.ix_(invading, invading)])
-    fastest = np.abs(network.rates.slopes(known, p, invading)).max()
-    if not abs(values.real.max()) < _NEAR_BRANCH_POINT * fastest:
-        return none
-    line = np.zeros(network.size)
-    line[invading] = np.abs(vectors[:, values.real.argmax()])
-    line[others] = np.linalg.lstsq(jacobian[np.ix_(others, others)], -jacobian[others] @ line)[0]
-    distances = _BRANCH_DISTANCES * (known.max() or 1) / np.abs(line).max()
-    x = (known + distances[:, None] * line)[:, balance.support]
-    return np.log(x[(x > 0).all(axis=1)])
+    support = balance.support
+    jacobian = balance.network.field.slopes(known, balance.p, support)[support]
+    lines = np.linalg.eig(np.nan_to_num(jacobian, posinf=0, neginf=0)).eigenvectors.real.T
+    steps = np.multiply.outer(_BRANCH_DISTANCES * (known.max() or 1), np.vstack([lines, -lines]))
+    x = known[support] + steps.reshape(-1, len(support))
+    return x[(x > 0).all(axis=1)]
 
 
 def _is_continuum(balance: Balance, singular: np.ndarray) -> bool:
@@ -106,8 +80,7 @@ def _is_continuum(balance: Balance, singular: np.ndarray) -> bool:
 
     # Where one state is lost in another's rounding, terms drop out and any point may seem a root.
     singular = singular[np.ptp(singular, axis=1) < -np.log(np.finfo(float).eps)]
-    if len(singular):
-        singular = singular[error(singular) < SINGULAR]
+    singular = singular[error(singular) < SINGULAR]
     if len(singular) < 2:
         return False
     flat = weakest_directions(balance, singular)
@@ -130,7 +103,7 @@ def equilibria_near_edges(network: Network, p: np.ndarray) -> list[np.ndarray]:
         group = np.flatnonzero(weights)
         shares = random.dirichlet(np.full(len(group) + 1, 0.3), EDGE_STARTS).T
         x[group] = shares[1:] / weights[group, None]
-    x, step = _newton_in_states(network, x, p, np.arange(network.size), iterations=30)
+    x, step = _newton_in_states(network, x, p, range(network.size), iterations=30)
     x = x[:, np.abs(step).max(axis=0) < _LAST_STEP * np.abs(x).max(axis=0)]
     x[np.abs(x) < _EMPTY * np.abs(x).max(axis=0)] = 0
     gains, losses = network.gains_and_losses(x, p)
@@ -142,7 +115,7 @@ def equilibria_near_edges(network: Network, p: np.ndarray) -> list[np.ndarray]:
 
 def follow_edge(network: Network, x: np.ndarray, parameters: list[np.ndarray]) -> list[np.ndarray]:
     """Follow an equilibrium on the edge of a simplex, where log(gain/loss) may be undefined."""
-    found, support, x = [], np.flatnonzero(x), x[:, None]
+    found, support, x = [], np.flatnonzero(x).tolist(), x[:, None]
     for p in parameters:
         x, _ = _newton_in_states(network, x, p, support, iterations=6)
         lost = not x.size or x[support].min() <= 0
@@ -153,7 +126,7 @@ def follow_edge(network: Network, x: np.ndarray, parameters: list[np.ndarray]) -
 
 
 def _newton_in_states(
-    network: Network, x: np.ndarray, p: np.ndarray, support: np.ndarray, iterations: int
+    network: Network, x: np.ndarray, p: np.ndarray, support: Sequence[int], iterations: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Move the states `support` of each column. Return those not lost, and their last steps."""
     for _ in range(iterations):

@@ -1,23 +1,22 @@
 """Equations made of flows, x' = S r(x): what they conserve, and which states they keep occupied."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import sympy as sp
 from scipy.linalg import qr
 
 from ...errors import EpicoreError
 from ..graphs import irreducible_blocks
-from .compiling import Compiled, field
-from .expressions import Equations
+from .compiling import Compiled
 
 MAX_SUPPORTS = 300
 
 #: Arbitrary states are drawn at sizes from a trace to more than the people on Earth.
 _PROBE_SIZES = (1e-4, 1e10)
-#: A sum of changes that is this small a share of its terms is zero.
-_CANCELLED = 1e-13
+#: A change, or the sum of a group's changes, that is this small a share of its terms is zero.
+_CANCELLED, _CANCELLED_SUM = 1e-13, 1e-12
 #: A weight this near to a whole number, or a sum of shares this near to 1, is that number.
 _NEARLY_WHOLE = 1e-7
 #: A constraint may be missed by the error of a root.
@@ -31,25 +30,22 @@ def not_finite() -> EpicoreError:
     return EpicoreError("The rates are not finite at these parameters: one may divide by zero")
 
 
+@dataclass(frozen=True)
 class Network:
-    """Flows with the `rates` r and the `stoichiometry` S, a row for each state.
+    """The equations `field`, as flows with the `stoichiometry` S and the `rates` r.
 
     No state may be negative, and nor may any of the `constraints`, such as 1 - x - y. A *support*
     is a list of the states that are not zero.
     """
 
-    def __init__(
-        self,
-        equations: Equations,
-        rates: Iterable[sp.Expr],
-        stoichiometry: np.ndarray,
-        constraints: Iterable[sp.Expr],
-    ) -> None:
-        self.size, self._parameter_count = len(equations.states), len(equations.parameters)
-        self.field = field(equations)  # type: ignore[arg-type]
-        self.rates = Compiled(equations, rates)
-        self.constraints = Compiled(equations, constraints)
-        self.stoichiometry = stoichiometry
+    stoichiometry: np.ndarray
+    field: Compiled
+    rates: Compiled
+    constraints: Compiled
+
+    @property
+    def size(self) -> int:
+        return len(self.stoichiometry)
 
     def gains_and_losses(self, x: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return what enters and what leaves each state. A negative flow runs backwards."""
@@ -139,7 +135,7 @@ class Network:
         links = np.abs(self.stoichiometry)
         groups = irreducible_blocks(links @ links.T)
         random = np.random.default_rng(0)
-        p = random.uniform(0.1, 0.9, self._parameter_count)
+        p = random.uniform(0.1, 0.9, len(self.field.variables.parameters))
         x = random.uniform(0.1, 1, (self.size, 3))
         for group in groups:
             x[group] /= x[group].sum(axis=0)
@@ -147,7 +143,7 @@ class Network:
 
         def cancels(change: np.ndarray) -> bool:
             net, gross = np.abs(change.sum(axis=0)), np.abs(change).sum(axis=0)
-            return bool((net <= 10 * _CANCELLED * gross).all())
+            return bool((net <= _CANCELLED_SUM * gross).all())
 
         return [g for g in groups if len(g) > 1 and cancels(at_one[g]) and not cancels(at_half[g])]
 

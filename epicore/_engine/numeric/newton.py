@@ -17,8 +17,8 @@ _RESIDUAL_ROUNDING, _STEP_ROUNDING = 2e-15, 1e-14
 _WILD_STEP = 1e10
 #: A step may change an unknown by this much, and an unknown beyond the second has run away.
 _LONGEST_STEP, _RUNAWAY = 2, 100
-#: How far from a root to look for its partner near a fold.
-_PARTNER_DISTANCES = (1e-3, 0.05, 0.5, 3)
+#: How far from a root to look for its partner near a fold, and how often to do so for new roots.
+_PARTNER_DISTANCES, _PARTNER_ROUNDS = (1e-3, 0.05, 0.5, 3), 4
 
 #: Maps points (a row each) to their residuals and Jacobians.
 System = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -67,17 +67,16 @@ def newton_steps(slopes: np.ndarray, residual: np.ndarray) -> np.ndarray:
 def search(system: System, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the distinct isolated roots, and the roots at which the Jacobian is singular."""
     roots, singular = _isolated_and_singular(system, converge(system, starts))
-    for _ in range(4):
-        if not len(roots):
-            break
+    for _ in range(_PARTNER_ROUNDS if len(roots) else 0):
         # Near a fold a second root lies along the direction in which the Jacobian is weakest.
         weakest = weakest_directions(system, roots)
         nearby = [roots + sign * d * weakest for d in _PARTNER_DISTANCES for sign in (1, -1)]
         between = [[(one + other) / 2] for one, other in combinations(roots[:12], 2)]
         more = converge(system, np.concatenate(nearby + between), iterations=40)
-        known, roots = len(roots), with_roots(system, roots, more)
-        if len(roots) == known:
+        merged, _ = _isolated_and_singular(system, np.concatenate([roots, more]))
+        if len(merged) <= len(roots):
             break
+        roots = merged
     return roots, singular
 
 
@@ -87,17 +86,7 @@ def weakest_directions(system: System, points: np.ndarray) -> np.ndarray:
     return np.linalg.svd(slopes).Vh[:, -1]
 
 
-def with_roots(system: System, roots: np.ndarray, more: np.ndarray) -> np.ndarray:
-    """Add to `roots` those of `more` that are isolated and new."""
-    if not len(more):
-        return roots
-    merged, _ = _isolated_and_singular(system, np.concatenate([roots, more]))
-    return merged if len(merged) > len(roots) else roots
-
-
 def _isolated_and_singular(system: System, roots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    if not len(roots):
-        return roots, roots
     _, slopes = system(roots)
     weakest = np.linalg.svd(slopes, compute_uv=False)[:, -1]
     kept: list[int] = []

@@ -6,15 +6,14 @@ for it. So states have the shape (states, samples, members), and parameters (par
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from ..symbolic.roots import factors_with, is_linear
 from .balance import Balance
+from .codegen import Variables
 from .compiling import STEP, Compiled
-from .expressions import Names
 from .network import Network, not_finite
 from .newton import CONVERGED, search
 
@@ -28,6 +27,8 @@ _NO_INFLOW = STEP**1.5
 _FEASIBLE = -1e-12
 #: The first samples are of these sizes in every state: shares, traces and multitudes.
 _COMMON_SIZES = (1, 1e-9, 1e13)
+#: The logarithms of the sizes about which a search starts.
+_START_SIZES = np.linspace(-8, 22, 24)
 
 
 class Block:
@@ -37,14 +38,7 @@ class Block:
     that does not count as being at rest.
     """
 
-    def __init__(
-        self,
-        names: Names,
-        rows: list[int],
-        equations: list[sp.Expr],
-        renews: bool,
-        random: np.random.Generator,
-    ) -> None:
+    def __init__(self, names: Variables, rows: list[int], equations: list[sp.Expr], renews: bool):
         self.rows, self.renews = rows, renews
         self.rates = Compiled(names, equations)
         used = {str(symbol) for equation in equations for symbol in equation.free_symbols}
@@ -56,22 +50,19 @@ class Block:
         if not self.is_linear and len(rows) == 1 and equations[0].is_rational_function(*unknowns):
             for factor in factors_with(sp.numer(sp.together(equations[0])), unknowns):
                 self.polynomials.append(Compiled(names, sp.Poly(factor, *unknowns).all_coeffs()))
+        random = np.random.default_rng(rows)
         sizes = 10 ** random.uniform(-6, 9, (len(rows), SAMPLES))
         sizes[:, :3] = random.uniform(0.1, 0.3, (len(rows), 3)) * _COMMON_SIZES
         self.samples = sizes[..., None]
 
 
-class SteadyStates(NamedTuple):
-    """The states `x`, with one sample if none is free, and which are `free` in each member."""
-
-    x: np.ndarray
-    free: np.ndarray
-
-
 def steady_states(
     network: Network, blocks: Sequence[Block], p: np.ndarray, *, may_be_empty: bool
-) -> SteadyStates:
-    """Solve the blocks in order. Other states are 0, and unless `may_be_empty` not all are."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the states, with one sample if none is free, and which are free in each member.
+
+    The states outside the blocks are 0, and unless `may_be_empty` not all the others are.
+    """
     members = p.shape[1]
     x = np.zeros((network.size, 1, members))
     free, restless = np.zeros((2, network.size, members), bool)
@@ -94,7 +85,7 @@ def steady_states(
         for block in blocks:
             x[block.rows] = np.where(empty, block.samples, x[block.rows])
             free[block.rows] |= empty
-    return SteadyStates(x, free)
+    return x, free
 
 
 def _sampled(x: np.ndarray) -> np.ndarray:
@@ -139,8 +130,7 @@ def _nonlinear(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the block's equilibrium, and tell which of the `wanted` members have just one."""
     if block.polynomials:
-        roots = np.concatenate([_real_roots(factor(x, p), wanted) for factor in block.polynomials])
-        candidates = roots[None]
+        candidates = np.vstack([_real_roots(f(x, p), wanted) for f in block.polynomials])[None]
     else:
         candidates = _searched(network, block, x, p, wanted)
     points = np.repeat(x[:, None], candidates.shape[1], axis=1)
@@ -192,16 +182,11 @@ def _searched(
     network: Network, block: Block, x: np.ndarray, p: np.ndarray, wanted: np.ndarray
 ) -> np.ndarray:
     """Search for equilibria at which the block's states are all positive, or all 0."""
-    size, count = len(block.rows), 24
-    scatter = np.random.default_rng(0).uniform(-2, 2, (count, size))
-    starts = np.linspace(-8, 22, count)[:, None] + scatter
-    found = {}
+    scatter = np.random.default_rng(0).uniform(-2, 2, (len(_START_SIZES), len(block.rows)))
+    candidates = np.full((len(block.rows), len(scatter) + 1, len(wanted)), np.nan)
     for member in np.flatnonzero(wanted):
-        roots, _ = search(Balance(network, p[:, member], block.rows, x[:, member]), starts)
-        origin = np.zeros((size, 0 if block.rates(x[:, member], p[:, member]).any() else 1))
-        found[member] = np.hstack([np.exp(roots.T), origin])
-    most = max((roots.shape[1] for roots in found.values()), default=0)
-    candidates = np.full((size, most, len(wanted)), np.nan)
-    for member, roots in found.items():
-        candidates[:, : roots.shape[1], member] = roots
-    return candidates
+        balance = Balance(network, p[:, member], block.rows, x[:, member])
+        roots = search(balance, _START_SIZES[:, None] + scatter)[0][: len(scatter)]
+        candidates[:, : len(roots), member] = np.exp(roots.T)
+    candidates[:, -1, wanted & ~block.rates(x, p).any(axis=0)] = 0
+    return candidates[:, np.isfinite(candidates).any(axis=(0, 2))]

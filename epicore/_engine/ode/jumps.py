@@ -2,21 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 
 from ...errors import EpicoreError
-from ..numeric.codegen import define, statements
-from ..numeric.expressions import Names, positional
+from ..numeric.codegen import Variables, define, positional, statements
 from ..numeric.functions import ARRAYS, SCALARS, Namespace
 from ..symbolic.algebra import TIME
 from .switches import Switches, read_at_middle
 
-#: What `advance` returns, unless it is the number of an event with an impossible rate.
-PAUSED, FINISHED, RUNAWAY = -1, -2, -3
+#: What `advance` returns. The last is for a rate that is negative or has no value.
+PAUSED, FINISHED, RUNAWAY, IMPOSSIBLE = range(4)
 
 # A rate such as b*N - b*S - b*I may miss zero by this share of the total, by rounding.
 _ROUNDING = 1e-13
@@ -67,19 +66,15 @@ def advance(
     for _ in range(steps):
         end = breakpoints[segment + 1]
         rates(breakpoints[segment] + (end - breakpoints[segment]) / 2, y, p, rate)
-        total, worst = 0.0, 0.0
+        total, negative = 0.0, 0.0
         for event in range(len(rate)):
-            size = rate[event]
-            if 0 < size < np.inf:
-                total += size
-            elif size != 0:
-                if worst == worst and not abs(size) <= abs(worst):  # NaN is the worst of all.
-                    status, worst = event, size
-                rate[event] = 0.0
-        if not abs(worst) <= _ROUNDING * total:
-            rate[status] = worst
+            if rate[event] > 0:
+                total += rate[event]
+            else:
+                negative -= rate[event]  # NaN comes here too.
+        if not negative <= _ROUNDING * total < np.inf:
+            status = IMPOSSIBLE
             break
-        status = PAUSED
         # Waiting has no memory, so a wait that passes a switch can begin again there.
         t = min(t + rng.standard_exponential() / total, end) if total > 0 else end
         while row < len(times) and times[row] <= t:
@@ -115,8 +110,8 @@ def advance(
 class Process:
     """Events on whole-numbered states: `advance` for those events, `plain` or `compiled`."""
 
-    def __init__(self, model: Names, events: Sequence[Event]) -> None:
-        states, parameters, rates = positional(model, (event.rate for event in events))
+    def __init__(self, variables: Variables, events: Sequence[Event]) -> None:
+        states, parameters, rates = positional(variables, (event.rate for event in events))
         self._rates = [read_at_middle(rate, states) for rate in rates]
         for event, rate in zip(events, self._rates, strict=True):
             if rate.has(TIME):
@@ -127,12 +122,12 @@ class Process:
         self.switches = Switches(rates, states, parameters)
         self._inputs = [f"{x} = y[{index}]" for index, x in enumerate(states)]
         self._inputs += [f"{x} = p[{index}]" for index, x in enumerate(parameters)]
-        self._needs = [Counter(map(model.states.index, event.takes)) for event in events]
+        self._needs = [Counter(map(variables.states.index, event.takes)) for event in events]
         #: The fields `first`, `states` and `changes` of a `Job`.
         self.moves: tuple[list[int], list[int], list[float]] = ([0], [], [])
         first, changed, changes = self.moves
         for event in events:
-            changed += map(model.states.index, (*event.takes, *event.gives))
+            changed += map(variables.states.index, (*event.takes, *event.gives))
             changes += [-1.0] * len(event.takes) + [1.0] * len(event.gives)
             first.append(len(changed))
         self._quick = self._define(SCALARS)
@@ -141,17 +136,12 @@ class Process:
     def plain(self, *arguments: Any) -> int:
         return advance(self._plain_rates, *arguments)
 
-    def compiled(self) -> Callable[..., int]:
-        self.is_compiled = True
-        kernel, rates = self._jitted
-        return lambda *arguments: kernel(rates, *arguments)
-
     @cached_property
-    def _jitted(self) -> tuple[Any, Any]:
+    def compiled(self) -> Callable[..., int]:
         import numba
 
-        jit = numba.njit(error_model="numpy", nogil=True)
-        return jit(advance), jit(self._quick)
+        jit, self.is_compiled = numba.njit(error_model="numpy", nogil=True), True
+        return partial(jit(advance), jit(self._quick))
 
     @cached_property
     def _tolerant(self) -> Callable[..., None]:
@@ -171,9 +161,6 @@ class Process:
         for event, (result, needs) in enumerate(zip(results, self._needs, strict=True)):
             rate = f"rate[{event}]"
             lines.append(f"{rate} = {result}")
-            for state in needs:
-                lines.append(f"if y{state} == 0.0: {rate} = -abs({rate})")
-            for state, count in needs.items():
-                if count > 1:
-                    lines.append(f"if 0.0 < y{state} < {count}: {rate} = 0.0")
+            lines += [f"if y{i} == 0.0: {rate} = -abs({rate})" for i in needs]
+            lines += [f"if 0.0 < y{i} < {n}: {rate} = 0.0" for i, n in needs.items() if n > 1]
         return define("middle, y, p, rate", [*self._inputs, *lines] or ["pass"], namespace)

@@ -86,7 +86,8 @@ class Regime:
         for k in changed:
             low, high = sorted((before[k], self.modes[k]))
             self.sliding[k] = (low, high) if self.system.is_floor[k] else (-1.0, 1.0)
-            if not self._attracts(k, t, y):
+            jump = self._side(t, y, [k]) - self._side(t, y, [])
+            if not self._gradients(t, y)[k] @ jump < 0:  # The two sides do not push back.
                 del self.sliding[k]
         while self.sliding:
             weights = dict(zip(self.sliding, self._blend(t, y)[1], strict=True))
@@ -129,8 +130,8 @@ class Regime:
                 break
 
     def _modes_at(self, t: float, y: np.ndarray) -> list[float]:
-        modes = []
-        for k, level in enumerate(self.segment.levels(t, y, self.modes)):
+        modes, levels = [], self.segment.evaluate(self.system.level_values, t, y, self.modes)
+        for k, level in enumerate(levels.tolist()):
             if k in self.sliding:
                 modes.append(self.modes[k])
             elif not abs(level) >= UNDERFLOW / 10:
@@ -149,10 +150,6 @@ class Regime:
         for k, sides in self.sliding.items():
             modes[k] = sides[k in above]
         return np.append(self.segment.slope(t, y, modes), 1.0)
-
-    def _attracts(self, k: int, t: float, y: np.ndarray) -> bool:
-        jump = self._side(t, y, [k]) - self._side(t, y, [])
-        return bool(self._gradients(t, y)[k] @ jump < 0)
 
     def _blend(self, t: float, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the slope that keeps each sliding level still, and the weights of the jumps."""

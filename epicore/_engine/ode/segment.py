@@ -22,8 +22,9 @@ UNBOUNDED = 1e30
 _ROUNDING = 1e-12
 #: About the square root of the machine's precision, which suits a forward difference.
 _DIFFERENCE = 1e-8
-#: The first step, as a share of the segment, at most. The solver soon lengthens it.
-_FIRST_SHARE = 1e-8
+#: The first step is at most this share of the segment and the second share of what curvature
+#: allows, and moves a state by at most the third times its allowed error. It soon lengthens.
+_FIRST_SHARE, _CURVATURE_SHARE, _FIRST_MOVE = 1e-8, 0.01, 1000
 _SHORTEST_STEP = 1e-300
 #: More steps than this between two reported times mean trouble, which `stepwise` looks into.
 _MAX_STEPS = 20_000
@@ -65,12 +66,6 @@ class Segment:
         except (ArithmeticError, ValueError):
             return self.checked_slope(t, y, modes)
 
-    def levels(self, t: float, y: np.ndarray, modes: Sequence[float]) -> list[float]:
-        try:
-            return self.system.level_values(t, self.middle, y.tolist(), self.parameters, modes)
-        except (ArithmeticError, ValueError):
-            return self.evaluate(self.system.tolerant_levels, t, y, modes).tolist()
-
     def checked_slope(self, t: float, y: np.ndarray, modes: Sequence[float]) -> np.ndarray:
         """Return a finite slope, or raise an error that says which rate has none."""
         # A trial step may end a rounding error past the end, or below zero under a square root.
@@ -106,8 +101,8 @@ class Segment:
         """Return a step short enough for the smallest state. LSODA's own choice overflows."""
         allowed = self.tolerance * np.abs(y) + absolute
         # The first step has order 1, so its error grows as its square.
-        by_curvature = np.sqrt(allowed.min() / max(self.size, np.abs(y).max())) / 100
-        by_slope = 1000 * np.min(allowed / np.abs(slope))
+        by_curvature = _CURVATURE_SHARE * np.sqrt(allowed.min() / max(self.size, np.abs(y).max()))
+        by_slope = _FIRST_MOVE * np.min(allowed / np.abs(slope))
         return max(min((self.end - t) * min(by_curvature, _FIRST_SHARE), by_slope), _SHORTEST_STEP)
 
 

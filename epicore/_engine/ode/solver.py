@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -17,48 +15,52 @@ from .system import System
 _STEP_SHARE = 1e-5
 # The finest tolerance of a step that rounding allows.
 _FINEST = 1e-13
-# A run of more steps than this is checked against another.
-_LONG_RUN = 10_000
+# A run of more steps than the first is checked against another, to the second times rtol.
+_LONG_RUN, _APART = 10_000, 3
 _EXTRA_TIMES = 65
 # A state at zero is first allowed an error of this share of the smallest other state, or where
 # all are zero, this error.
 ZERO_SHARE, ZERO_ALONE = 1e-20, 1e-30
-# When that proves too much, the next guess leaves this margin.
-_ZERO_MARGIN = 1e-6
+# If that proves over the first times too much, the next guess leaves the second as a margin.
+_ZERO_EXCESS, _ZERO_MARGIN = 100, 1e-6
 # Rounding errors in a state, as shares of its own largest size and of the largest state.
 _OWN_ROUNDING, _SHARED_ROUNDING = 1e-9, 1e-14
 # Too small to be anybody, and yet far from underflow.
 _TRACE = 1e-100
 
 
-class Run(NamedTuple):
-    """The states at each time, and sentences that say what needs the user's attention."""
-
-    rows: np.ndarray
-    notes: list[str]
-
-
 def solve(
     system: System, parameters: Sequence[float], y: np.ndarray, times: np.ndarray, rtol: float
-) -> Run:
-    """Solve from `y` at ``times[0]``. The inputs have been checked."""
+) -> tuple[np.ndarray, list[str]]:
+    """Return the states at each time, and sentences that say what needs the user's attention."""
     if times[0] == times[-1]:
-        return Run(np.tile(y, (len(times), 1)), [])
+        return np.tile(y, (len(times), 1)), []
     breakpoints = system.switches.between(times[0], times[-1], parameters)
     # Extra times cost little, and show troughs and negative values between the user's own.
-    grid = np.unique(
-        np.concatenate([times, breakpoints, np.linspace(times[0], times[-1], _EXTRA_TIMES)])
-    )
-    asked = np.searchsorted(grid, times)
-    run = partial(_integrate, system, parameters, y, grid, breakpoints, asked)
-    tolerance = max(rtol * _STEP_SHARE, _FINEST)
-    notes = []
+    extra = np.linspace(times[0], times[-1], _EXTRA_TIMES)
+    grid = np.unique(np.concatenate([times, breakpoints, extra]))
+    asked, reported = np.searchsorted(grid, times), np.zeros(len(grid), bool)
+    reported[asked] = True
+
+    def run(tolerance: float) -> tuple[np.ndarray, int]:
+        rows, steps, size = np.tile(y, (len(grid), 1)), 0, 0.0
+        for first, last in pairwise(np.searchsorted(grid, breakpoints)):
+            sizes = np.abs(rows[first][np.abs(rows[first]) >= UNDERFLOW])
+            size = max(size, sizes.max(initial=0.0))
+            at_zero = max(ZERO_SHARE * sizes.min(), TINY) if sizes.size else ZERO_ALONE
+            start, end, ahead = float(grid[first]), float(grid[last]), slice(first + 1, last + 1)
+            segment = Segment(system, parameters, start, end, tolerance, at_zero, size or 1.0)
+            rows[ahead], taken = _cross_segment(segment, rows[first], grid[ahead], reported[ahead])
+            steps += taken
+        return rows, steps
+
+    tolerance, notes = max(rtol * _STEP_SHARE, _FINEST), []
     with np.errstate(all="ignore"):
         rows, steps = run(tolerance)
         # A long run is checked against a coarser one and, if they differ, against a finer one.
-        if steps > _LONG_RUN and _differ(rows, run(10 * tolerance)[0], 3 * rtol).any():
+        if steps > _LONG_RUN and _differ(rows, run(10 * tolerance)[0], rtol).any():
             coarse, (rows, _) = rows, run(tolerance / 10 if tolerance > _FINEST else tolerance / 2)
-            if (doubtful := _differ(rows, coarse, 3 * rtol)).any():
+            if (doubtful := _differ(rows, coarse, rtol)).any():
                 notes.append(
                     f"The error in {_listed(system, doubtful)} may exceed rtol: the run is long "
                     "and amplifies small errors, as chaos does."
@@ -72,7 +74,7 @@ def solve(
             f"{_listed(system, negative)} fell below zero, by t = {when:.6g}. If that is a count, "
             "an outflow goes on when nothing is left."
         )
-    return Run(rows[asked], notes)
+    return rows[asked], notes
 
 
 def driven_negative(start: np.ndarray, lowest: np.ndarray, size: np.ndarray) -> np.ndarray:
@@ -82,35 +84,9 @@ def driven_negative(start: np.ndarray, lowest: np.ndarray, size: np.ndarray) -> 
 
 
 def _differ(rows: np.ndarray, others: np.ndarray, rtol: float) -> np.ndarray:
-    """Tell which states differ by more than `rtol` of their largest size."""
+    """Tell which states differ by more than the errors of two runs could explain."""
     size = np.abs(rows).max(axis=0)
-    return np.abs(rows - others).max(axis=0) > rtol * size + _SHARED_ROUNDING * size.max()
-
-
-def _integrate(
-    system: System,
-    parameters: Sequence[float],
-    y: np.ndarray,
-    grid: np.ndarray,
-    breakpoints: np.ndarray,
-    asked: np.ndarray,
-    tolerance: float,
-) -> tuple[np.ndarray, int]:
-    rows, steps, size = np.empty((len(grid), len(y))), 0, 0.0
-    rows[0] = y
-    reported = np.zeros(len(grid), bool)
-    reported[asked] = True
-    for first, last in pairwise(np.searchsorted(grid, breakpoints)):
-        y = rows[first]
-        sizes = np.abs(y[np.abs(y) >= UNDERFLOW])
-        size = max(size, sizes.max(initial=0.0))
-        at_zero = max(ZERO_SHARE * sizes.min(), TINY) if sizes.size else ZERO_ALONE
-        start, end = float(grid[first]), float(grid[last])
-        segment = Segment(system, parameters, start, end, tolerance, at_zero, size or 1.0)
-        ahead = slice(first + 1, last + 1)
-        rows[ahead], taken = _cross_segment(segment, y, grid[ahead], reported[ahead])
-        steps += taken
-    return rows, steps
+    return np.abs(rows - others).max(axis=0) > _APART * rtol * size + _SHARED_ROUNDING * size.max()
 
 
 def _cross_segment(
@@ -125,7 +101,7 @@ def _cross_segment(
         matters = reported[:, None] | (sizes < np.maximum.accumulate(sizes))
         matters[-1] = True
         allowed = segment.tolerance * sizes[matters & (sizes >= UNDERFLOW)].min(initial=np.inf)
-        if segment.zero_tolerance <= max(100 * allowed, TINY):
+        if segment.zero_tolerance <= max(_ZERO_EXCESS * allowed, TINY):
             break
         finer = TINY if is_last_guess else max(_ZERO_MARGIN * allowed, TINY)
         segment = replace(segment, zero_tolerance=finer)
@@ -142,8 +118,7 @@ def _underflow(
         # A state that runs out at a threshold is truly zero. One that underflows fades first.
         lost &= np.logical_or.accumulate((rows != 0) & (np.abs(rows) < _TRACE), axis=0)
     moments = np.flatnonzero(lost.any(axis=1))
-    some_moments = moments[:: -max(len(moments) // 16, 1)]
-    for index in some_moments:
+    for index in moments[:: -max(len(moments) // 16, 1)]:  # Some 16 of them, from the last.
         t, y, which = grid[index], np.where(tiny[index], 0.0, rows[index]), lost[index]
         segment = Segment(system, parameters, t, t, 0.0, TINY, np.abs(y).max())
         slope = Regime(segment, y).slope
@@ -158,4 +133,4 @@ def _underflow(
 
 
 def _listed(system: System, which: np.ndarray) -> str:
-    return ", ".join(name for name, chosen in zip(system.names, which, strict=True) if chosen)
+    return ", ".join(compress(system.names, which))

@@ -22,7 +22,10 @@ _RESOLUTION = 1e-13
 _ROUNDING = 1e-15
 #: Rounding errors as large as this share of the states come from a pole in a rate.
 _POLE = 1e-7
-_OVERFLOW = 1e300
+#: A state above the first has overflowed. One that gains the second factor is still growing.
+_OVERFLOW, _STILL_GROWING = 1e300, 1000
+#: The solver's estimates of error magnify noise by up to the first. The second leaves room.
+_MAGNIFIED, _NOISE_ALLOWED = 100, 1000
 #: A state that falls by this factor between two checks is what keeps the steps short.
 _STEEP_FALL = 1e-6
 #: The most decay that one start of the solver factors out: exp of this does not overflow.
@@ -182,7 +185,7 @@ class _Stepper:
         """Allow a fresh start from here, unless that has been tried enough."""
         self.stalls += 1
         size = np.abs(self.y).max()
-        still_growing = size > 1000 * np.abs(start).max()
+        still_growing = size > _STILL_GROWING * np.abs(start).max()
         if size > _OVERFLOW or (size > UNBOUNDED * self.segment.size and still_growing):
             raise self.segment.blow_up(self.t, self.y)
         if self.stalls > _MAX_STALLS or self.steps > MAX_STEPS:
@@ -210,9 +213,8 @@ class _Stepper:
         damping = np.nan_to_num(by_state.diagonal() / np.abs(_ROUNDING * y))
         noise = np.nan_to_num(by_state.sum(axis=0) + by_time + by_sums) * step
         noise /= 1 + step * damping
-        # The solver's estimates of error magnify noise, so it must lie well below the tolerance.
-        noisy = 100 * noise > segment.tolerance * np.abs(y) + self.loosened + UNDERFLOW
-        self.loosened = np.where(noisy, 1000 * noise, self.loosened)
+        noisy = _MAGNIFIED * noise > segment.tolerance * np.abs(y) + self.loosened + UNDERFLOW
+        self.loosened = np.where(noisy, _NOISE_ALLOWED * noise, self.loosened)
         self.loosened_at = t if noisy.any() else self.loosened_at
         return bool(noisy.any())
 

@@ -16,7 +16,9 @@ import sympy as sp
 from ...errors import EpicoreError
 from ..numeric.codegen import as_function
 from ..numeric.functions import ARRAYS
-from ..symbolic.algebra import TIME, share
+from ..symbolic.algebra import TIME
+from ..symbolic.roots import is_linear
+from ..symbolic.shares import share
 from .intervals import enclose
 
 MAX_SWITCHES = 100_000
@@ -49,7 +51,8 @@ class Switches:
         #: The positions of the parameters that the switch times depend on.
         self.depends_on = [index for index, symbol in enumerate(parameters) if symbol in used]
         self._symbols = [parameters[index] for index in self.depends_on]
-        self._linear, self._curved = sp.sift(found, lambda x: _is_linear(x.level), binary=True)
+        self._linear = [switch for switch in found if is_linear([switch.level], [TIME])]
+        self._curved = [switch for switch in found if switch not in self._linear]
         coefficients = []
         for level, _ in self._linear:
             coefficients += [level.diff(TIME), level.xreplace({TIME: sp.S.Zero})]
@@ -120,7 +123,7 @@ def _switches_in(
         found = [SwitchingFunction(2 * first / sp.pi, is_floor=True)] if sharpened else []
     elif isinstance(node, sp.exp):
         # A bell curve is at 1/e of its height where the exponent is -1.
-        found = [SwitchingFunction(first if _is_linear(first) else first + 1)]
+        found = [SwitchingFunction(first if is_linear([first], [TIME]) else first + 1)]
     elif isinstance(node, sp.Pow | sp.Abs | sp.tanh | sp.cosh | sp.atan | sp.erf):
         found = [SwitchingFunction(part) for part in node.args]
     yield from (m for m in found if m.level.has(TIME) and not m.level.free_symbols & states)
@@ -129,10 +132,6 @@ def _switches_in(
     linear = isinstance(node, sp.Add | sp.Mul | sp.Piecewise | sp.Tuple | share)
     for part in node.args:
         yield from _switches_in(part, states, sharpened or not linear)
-
-
-def _is_linear(level: sp.Expr) -> bool:
-    return bool(level.is_polynomial(TIME)) and not level.diff(TIME).has(TIME)
 
 
 def _search(

@@ -1,15 +1,16 @@
 """A model's equations, compiled once for the solvers."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
-from ..numeric.codegen import as_function
-from ..numeric.expressions import Equations, elementary, positional
+from ..numeric.codegen import Variables, as_function, positional
 from ..numeric.functions import ARRAYS, SCALARS, Namespace
-from ..symbolic.algebra import TIME, share
+from ..symbolic.algebra import TIME
+from ..symbolic.calculus import derivative, elementary
+from ..symbolic.shares import share
 from .switches import MIDDLE, Switches, read_at_middle
 
 # SymPy's own Abs would be worked out as if the states were complex.
@@ -25,11 +26,11 @@ class System:
     and ``m`` fixed, the rates are continuous.
     """
 
-    def __init__(self, model: Equations) -> None:
-        self.names = model.states
-        self.states, self.parameters, rates = positional(model, model.equations.values())
+    def __init__(self, variables: Variables, equations: Iterable[sp.Expr]) -> None:
+        self.names = variables.states
+        self.states, self.parameters, rates = positional(variables, equations)
         self.switches = Switches(rates, self.states, self.parameters)
-        names = map(sp.Symbol, model.states + model.parameters)
+        names = map(sp.Symbol, variables.states + variables.parameters)
         self._user_symbols = dict(zip(self.states + self.parameters, names, strict=True))
         # Inner thresholds come first, so a level depends only on the modes before it.
         self._thresholds: dict[tuple[sp.Expr, bool], sp.Symbol] = {}
@@ -44,6 +45,10 @@ class System:
             x.has(*self.states) for rate in rates for x in rate.atoms(sp.Abs, sp.Min, sp.Max)
         )
         self.slope = self.compile(self.rates, SCALARS)
+        self.level_values = self.compile(self.levels, ARRAYS)
+        slopes = [derivative(level, x) for level in self.levels for x in (*self.states, TIME)]
+        #: The derivatives of each level by the states and then by time, in one flat list.
+        self.level_gradients = self.compile(map(elementary, slopes), ARRAYS)
 
     def compile(self, rows: Iterable[sp.Expr], namespace: Namespace) -> Callable[..., Any]:
         """Return `rows` as a function of ``(t, middle, y, p, m)``."""
@@ -59,24 +64,6 @@ class System:
     def gross_rates(self) -> Callable[..., Any]:
         """The rates with every term counted as positive, which sets their rounding error."""
         return self.compile(map(_gross, self.rates), ARRAYS)
-
-    @cached_property
-    def level_values(self) -> Callable[..., Any]:
-        return self.compile(self.levels, SCALARS)
-
-    @cached_property
-    def tolerant_levels(self) -> Callable[..., Any]:
-        return self.compile(self.levels, ARRAYS)
-
-    @cached_property
-    def level_gradients(self) -> Callable[..., Any]:
-        """The derivatives of each level by the states and then by time, in one flat list."""
-        real = {x: sp.Dummy(real=True) for x in (*self.states, TIME)}
-        back = {dummy: x for x, dummy in real.items()}
-        levels = [g.replace(share, lambda a, b: a / b).xreplace(real) for g in self.levels]
-        levels = [g.replace(sp.Abs, lambda x: sp.Max(x, -x)) for g in levels]
-        slopes = [g.diff(x).xreplace(back) for g in levels for x in back]
-        return self.compile(map(elementary, slopes), ARRAYS)
 
     def describe(self, threshold: int) -> str:
         """Return a threshold's level in the user's own names."""
@@ -104,9 +91,3 @@ def _gross(rate: sp.Expr) -> sp.Expr:
     if isinstance(rate, sp.Piecewise):
         return sp.Piecewise(*((_gross(value), condition) for value, condition in rate.args))
     return abs(rate) if rate.is_number else _size(rate)
-
-
-@lru_cache(128)
-def compiled(model: Equations) -> System:
-    """Return the model's system, compiling it on first use."""
-    return System(model)

@@ -21,22 +21,6 @@ MAX_SWITCHES_IN_CONDITION = 5
 TIME = sp.Symbol("t")
 
 
-class share(sp.Function):
-    """``share(a, b)`` is a/b, under the one rule for 0/0: a share of an empty group is zero.
-
-    That is, a/b is 0 where a and b are both 0, and so are its derivatives. Where b alone is 0 it
-    has no value. `substitute` and `calculus.evaluated` apply the rule to formulas. Generated code
-    applies it wherever the front end has written a `share`, which is at each division by a state.
-    """
-
-    nargs = 2
-
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
-        a, b = self.args
-        above = a.diff(symbol) * b - a * b.diff(symbol)
-        return sp.S.Zero if above == 0 else share(above, b**2)
-
-
 def build(operation: Callable[..., sp.Basic], *arguments: sp.Basic) -> sp.Basic:
     """Apply a SymPy operation, refusing constants that are not finite real numbers."""
     if operation is sp.Pow:
@@ -71,7 +55,7 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.
             return values[node], _size(values[node])
         if not node.args:
             return node, 1
-        if node.is_Mul and any(visit(f)[0] == 0 for f in node.args if not _divides(f)):
+        if node.is_Mul and any(visit(f)[0] == 0 for f in node.args if not divides(f)):
             return sp.S.Zero, 1
         arguments, sizes = zip(*map(visit, node.args), strict=True)
         if sum(sizes) > MAX_NODES:
@@ -83,7 +67,8 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.
     return visit(expression)[0]
 
 
-def _divides(factor: sp.Basic) -> bool:
+def divides(factor: sp.Basic) -> bool:
+    """Tell whether a factor of a product is a divisor."""
     return bool(factor.is_Pow and factor.exp.is_negative)
 
 

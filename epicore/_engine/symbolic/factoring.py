@@ -11,7 +11,7 @@ from sympy.core.random import rng
 from sympy.logic.boolalg import Boolean
 from sympy.polys.rings import PolyElement
 
-from .products import ANY_SIGN, ONE, Algebra, Product, TooHardError
+from .products import ANY_SIGN, MAX_WORK, ONE, Algebra, Product, TooHardError
 from .signs import decide, is_evident
 
 #: Where trial division does not settle a polynomial, SymPy is given none beyond these.
@@ -22,9 +22,9 @@ _SHORT = 3
 _TRIALS = 16
 
 
-def factor(formula: sp.Expr) -> sp.Expr:
+def factor(formula: sp.Expr, work: int = MAX_WORK) -> sp.Expr:
     """Return a formula over one denominator and in factors, or unchanged if that is too hard."""
-    algebra = Irreducibles([formula])
+    algebra = Irreducibles([formula], ANY_SIGN, work)
     try:
         product = algebra.read(formula)
     except TooHardError:
@@ -56,9 +56,9 @@ def seeded() -> Iterator[None]:
 class Irreducibles(Algebra):
     """Rational functions in irreducible factors. A function or a root stands as a symbol."""
 
-    def __init__(self, formulas: Sequence[sp.Expr], signs: Iterable[int] = ANY_SIGN) -> None:
+    def __init__(self, formulas: Sequence[sp.Expr], signs: Iterable[int], work: int) -> None:
         self.symbols = list(sp.ordered({x for formula in formulas for x in _leaves(formula)}))
-        super().__init__(len(self.symbols))
+        super().__init__(len(self.symbols), work)
         self._named = {x: self.variable(signs) for x in self.symbols}
         self._factored: dict[PolyElement, Product] = {}
         draw = random.Random(0)
@@ -115,7 +115,7 @@ class Factors(Irreducibles):
     """Rational functions of positive symbols, in irreducible factors."""
 
     def __init__(self, formulas: Sequence[sp.Expr], assuming: Sequence[Boolean] = ()) -> None:
-        super().__init__(formulas, {1})
+        super().__init__(formulas, {1}, MAX_WORK)
         if not all(x.is_Symbol or is_evident(x > 0) for x in self.symbols):
             raise TooHardError
         self._assuming = assuming

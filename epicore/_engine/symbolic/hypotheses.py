@@ -1,55 +1,22 @@
-"""Signs of products, given formulas that are known to be positive."""
+"""Formulas that are known to be positive, in the form that the prover uses best."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from .signs import EFFORT, decide, evident_sign
-from .simplifying import factors
-
-#: Only the look of a formula depends on these signs, so they get little of the prover's effort.
-_GLANCE = EFFORT // 50
+from .signs import evident_sign
 
 
-class Hypotheses:
-    """Formulas that are positive, besides every symbol. `relations` is for `decide`."""
-
-    def __init__(self, positive: Iterable[sp.Expr]) -> None:
-        self._known: list[sp.Expr] = []
-        for formula in sorted(map(doubtful_part, positive), key=sp.count_ops):
-            if not (part := self.doubtful_part(formula)).is_number:
-                self._known.append(part)
-        self.relations = [part > 0 for part in self._known]
-
-    def doubtful_part(self, product: sp.Expr) -> sp.Expr:
-        """Return a formula with the sign of a product, without the factors that are assumed."""
-        part = doubtful_part(product)
-        for known in self._known:
-            if set(sp.Mul.make_args(known)) <= set(sp.Mul.make_args(part)):
-                part /= known
-        return part
-
-    def is_non_negative(self, product: sp.Expr) -> bool:
-        """Tell whether a product is proved not to be negative."""
-        part = self.doubtful_part(product)
-        if part.is_number:
-            return bool(part >= 0)
-        return decide(part >= 0, self.relations, effort=_GLANCE).holds is True
-
-    def non_negative_part(self, powers: Mapping[sp.Expr, int]) -> sp.Expr:
-        """Return as much of a product as is known not to be negative."""
-        parts = [base**power for base, power in powers.items()]
-        for whole in (sp.Mul(*parts), -sp.Mul(*parts)):
-            if self.is_non_negative(whole):
-                return whole
-        return sp.Mul(*filter(self.is_non_negative, parts))
-
-    def root(self, expression: sp.Expr, degree: int) -> sp.Expr:
-        """Return the positive root, with whole powers outside it where their sign is known."""
-        powers = factors(expression)
-        outside = self.non_negative_part({b: int(k / degree) for b, k in powers.items()})
-        inside = sp.Mul(*(base**power for base, power in powers.items())) / outside**degree
-        return outside * inside ** sp.Rational(1, degree)
+def as_hypotheses(positive: Iterable[sp.Expr]) -> list[Boolean]:
+    """Say that the formulas are positive, without the factors that shorter ones make so."""
+    known: list[sp.Expr] = []
+    for part in sorted(map(doubtful_part, positive), key=sp.count_ops):
+        for shorter in known:
+            if set(sp.Mul.make_args(shorter)) <= set(sp.Mul.make_args(part)):
+                part /= shorter
+        known += [] if part.is_number else [part]
+    return [part > 0 for part in known]
 
 
 def doubtful_part(product: sp.Expr) -> sp.Expr:

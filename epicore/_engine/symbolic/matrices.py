@@ -27,11 +27,6 @@ def as_matrix(rows: ArrayLike | sp.MatrixBase) -> sp.Matrix:
     return sp.Matrix(*table.shape, entries)
 
 
-def blocks_of(matrix: sp.MatrixBase) -> list[list[int]]:
-    """Return the irreducible blocks, each after those that its rows depend on."""
-    return irreducible_blocks([[entry != 0 for entry in row] for row in matrix.tolist()])
-
-
 def characteristic_coefficients(matrix: sp.MatrixBase) -> list[sp.Expr]:
     """Return the coefficients of det(x I - M), from the highest power down."""
     hidden, entries = _with_symbols(matrix)
@@ -58,7 +53,7 @@ def adjugate_and_determinant(matrix: sp.MatrixBase) -> tuple[sp.Matrix, sp.Expr]
 def solve(matrix: sp.MatrixBase, right: sp.MatrixBase) -> sp.Matrix:
     """Return matrix^-1 right, block by block. A singular matrix raises ZeroDivisionError."""
     result = sp.zeros(*right.shape)
-    for block in blocks_of(matrix):
+    for block in irreducible_blocks(matrix):
         adjugate, determinant = adjugate_and_determinant(matrix.extract(block, block))
         if determinant == 0:
             raise ZeroDivisionError

@@ -59,21 +59,21 @@ ZERO, ONE = Product(Fraction(0)), Product(Fraction(1))
 class Algebra:
     """Sums and signs of products, in variables whose possible signs are known."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, work: int = MAX_WORK) -> None:
         self.ring = PolyRing([f"v{i}" for i in range(max(size, 1))], sp.ZZ)
         self.variables: list[frozenset[int]] = []
         #: For each variable that is a root: its degree, and what it is the root of.
         self.roots: dict[int, tuple[int, Product]] = {}
         self._signs: dict[PolyElement, frozenset[int]] = {}
-        self._work = 0
+        self._work_left = work
 
     def variable(self, signs: Iterable[int]) -> Product:
         self.variables.append(frozenset(signs))
         return Product(Fraction(1), {self.ring.gens[len(self.variables) - 1]: 1})
 
     def spend(self, work: int) -> None:
-        self._work += work
-        if self._work > MAX_WORK:
+        self._work_left -= work
+        if self._work_left < 0:
             raise TooHardError
 
     def add(self, *terms: Product) -> Product:

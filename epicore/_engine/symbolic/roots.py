@@ -1,6 +1,8 @@
 """Solving equations in closed form, by steps that cannot run away as `sympy.solve` can."""
 
+import math
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
@@ -25,8 +27,9 @@ class NoFormula(EpicoreError):
 
 
 def is_linear(equations: Iterable[sp.Expr], unknowns: Collection[sp.Symbol]) -> bool:
-    """Tell whether the equations are linear in the unknowns."""
-    return not any(f.diff(x).free_symbols & set(unknowns) for f in equations for x in unknowns)
+    """Tell whether no slope of the equations, and no condition in them, has an unknown in it."""
+    parts = (part for f in equations for part in (*f.atoms(sp.Rel), *map(f.diff, unknowns)))
+    return not any(part.free_symbols & set(unknowns) for part in parts)
 
 
 def linear_solution(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> Solution | None:
@@ -52,31 +55,20 @@ def rational_solutions(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> l
     """Solve by elimination, through factors of degree one, or two for the last unknown."""
     if not unknowns:
         return [] if any(tidy(f) != 0 for f in equations) else [{}]
-    if len(unknowns) > MAX_UNKNOWNS or sum(map(sp.count_ops, equations)) > MAX_SYSTEM_SIZE:
-        raise NoFormula("the equations are too large")
-    if not all(f.is_rational_function(*unknowns) for f in equations):
-        raise NoFormula("the equations are not rational")
-
-    def cost(factor: sp.Expr, x: sp.Symbol) -> tuple[int, bool]:
-        """Prefer a low degree, and then a leading coefficient that cannot vanish."""
-        polynomial = sp.Poly(factor, x)
-        return polynomial.degree(), polynomial.LC().has(*unknowns)
+    too_large = len(unknowns) > MAX_UNKNOWNS or sum(map(sp.count_ops, equations)) > MAX_SYSTEM_SIZE
+    if too_large or not all(f.is_rational_function(*unknowns) for f in equations):
+        raise NoFormula("the equations are too large, or not rational")
 
     # One equation is used first: each of its factors is solved for its easiest unknown.
     choices = []
     for index, equation in enumerate(map(tidy, equations)):
-        steps = []
-        for factor in factors_with(sp.numer(equation), unknowns):
-            steps.append(min((cost(factor, x), x.name, factor) for x in unknowns if factor.has(x)))
-        if steps:
+        if steps := [_easiest(f, unknowns) for f in factors_with(sp.numer(equation), unknowns)]:
             choices.append((max(step[0] for step in steps), index, steps))
         elif equation != 0:
             return []
-    if not choices:
-        raise NoFormula("the solutions are not isolated")
-    (degree, _), index, steps = min(choices)
+    (degree, _), index, steps = min(choices, default=((math.inf, True), 0, []))
     if degree > (2 if len(unknowns) == 1 else 1):
-        raise NoFormula("the degree is too high")
+        raise NoFormula("the degree is too high, or the solutions are not isolated")
 
     found = []
     for _, name, factor in steps:
@@ -88,13 +80,15 @@ def rational_solutions(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> l
                 continue  # The equations have no value there.
             del rest[index]
             for others in rational_solutions(rest, [y for y in unknowns if y != x]):
-                try:
-                    solution = others | {x: tidy(substitute(value, others))}
-                except EpicoreError:
-                    continue
-                if solution not in found:
-                    found.append(solution)
-    return found
+                with suppress(EpicoreError):
+                    found.append(others | {x: tidy(substitute(value, others))})
+    return [solution for i, solution in enumerate(found) if solution not in found[:i]]
+
+
+def _easiest(factor: sp.Expr, unknowns: list[sp.Symbol]) -> tuple[tuple[int, bool], str, sp.Expr]:
+    """Choose an unknown of low degree, and then one whose leading coefficient cannot vanish."""
+    polynomials = [sp.Poly(factor, x) for x in unknowns if factor.has(x)]
+    return min(((f.degree(), f.LC().has(*unknowns)), f.gen.name, factor) for f in polynomials)
 
 
 def low_degree_roots(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
@@ -109,11 +103,9 @@ def low_degree_roots(expression: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
             return part.func(hide(constant), *map(hide, part.func.make_args(rest)))
         return part.func(*map(hide, part.args)) if part.is_Pow else part
 
-    if not expression.is_rational_function(x):
-        raise NoFormula("the equation is not rational")
     numerator = sp.numer(sp.together(hide(expression)))
-    if sp.count_ops(numerator) > MAX_EQUATION_SIZE:
-        raise NoFormula("the equation is too large")
+    if not expression.is_rational_function(x) or sp.count_ops(numerator) > MAX_EQUATION_SIZE:
+        raise NoFormula("the equation is too large, or not rational")
     parts = {name: part for part, name in names.items()}
     found = []
     for factor in factors_with(numerator, [x]):

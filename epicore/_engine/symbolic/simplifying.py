@@ -1,15 +1,13 @@
 """Expressions in the form that a person would write."""
 
-import math
 from functools import lru_cache
 
 import sympy as sp
 
 from .factoring import factor
 
-#: Factoring multiplies out first, so it is tried only below this number of terms, and of symbols.
-MAX_TERMS = 40
-MAX_SYMBOLS = 20
+#: Factoring multiplies out first. Only the look of a formula is at stake, so it may do little work.
+_WORK = 600
 
 
 def tidy(expression: sp.Expr) -> sp.Expr:
@@ -66,40 +64,13 @@ def _factored(part: sp.Expr) -> sp.Expr:
     base, power = part.as_base_exp()
     if not (base.is_Add and power.is_Integer) or base.has(sp.Piecewise):
         return part
-    # Functions and roots are set aside: `factor` would rewrite exp(-k*T) and split sqrt(a*b).
-    opaque = {a for a in base.atoms(sp.Function, sp.Pow) if not (a.is_Pow and a.exp.is_Integer)}
-    brackets = base.atoms(sp.Add) - {base}
-    forms = [_factor(base, opaque)]
-    if brackets and (kept := _factor(base, opaque | brackets)) is not None:
-        forms.append(kept)
+    brackets = {part: sp.Dummy() for part in sp.ordered(base.atoms(sp.Add) - {base})}
+    shortest = factor(base, _WORK)
+    if brackets:
+        kept = factor(base.xreplace(brackets), _WORK).xreplace({x: b for b, x in brackets.items()})
+        shortest = kept if shortest == base else min(shortest, kept, key=sp.count_ops)
     # Many fractions are clearer as a sum than over one denominator.
-    limit = 2 * sp.count_ops(base) + 6
-    usable = [form for form in forms if form is not None and sp.count_ops(form) <= limit]
-    return min(usable, key=sp.count_ops, default=base) ** power
-
-
-def _factor(total: sp.Expr, whole: set[sp.Expr]) -> sp.Expr | None:
-    """Factor, treating the parts in `whole` as symbols. None means that it would take too long."""
-    names = {part: sp.Dummy() for part in sorted(whole, key=sp.default_sort_key)}
-    hidden = total.xreplace(names)
-    if len(hidden.args) > MAX_TERMS or len(hidden.free_symbols) > MAX_SYMBOLS:
-        return None
-    fraction = sp.together(hidden)
-    if max(map(_terms, sp.Mul.make_args(fraction))) > MAX_TERMS:
-        return None
-    return factor(fraction).xreplace({name: part for part, name in names.items()})
-
-
-def _terms(expression: sp.Expr) -> float:
-    """Bound the number of terms after multiplying out."""
-    if expression.is_Add:
-        return sum(map(_terms, expression.args))
-    if expression.is_Mul:
-        return math.prod(map(_terms, expression.args))
-    if expression.is_Pow and expression.exp.is_Integer:
-        power = abs(int(expression.exp))
-        return math.comb(int(_terms(expression.base)) + power - 1, power)
-    return 1
+    return shortest**power if sp.count_ops(shortest) <= 2 * sp.count_ops(base) + 6 else part
 
 
 def _usually_negative(total: sp.Expr) -> bool:

@@ -5,20 +5,24 @@ import random
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from .factoring import seeded
-from .hypotheses import Hypotheses
+from .hypotheses import doubtful_part
 from .matrices import characteristic_coefficients
 from .roots import NoFormula
+from .signs import EFFORT, decide
 from .simplifying import factors, tidy
 
 #: No closed form is sought for a block with more non-zero eigenvalues than this.
 MAX_RANK = 12
 #: A characteristic polynomial is factored only up to this many rows, and of distinct entries.
 _MAX_ROWS, _MAX_ENTRIES = 6, 8
+#: Only the look of a formula depends on the signs here, so they get little of the prover's effort.
+_GLANCE = EFFORT // 50
 
 
-def spectral_radius(block: sp.Matrix, signs: Hypotheses) -> sp.Expr:
+def spectral_radius(block: sp.Matrix, given: list[Boolean]) -> sp.Expr:
     """Return the largest eigenvalue of an irreducible matrix whose entries are not negative."""
     if block.rows == 1:
         return tidy(block[0])
@@ -32,27 +36,47 @@ def spectral_radius(block: sp.Matrix, signs: Hypotheses) -> sp.Expr:
     period = math.gcd(*present)
     if not period:
         return sp.S.Zero
-    common, block = _common_factor(block, signs)
+    common, block = _common_factor(block, given)
     if present[-1] > 2 * period:
-        return common * _from_factor(block, sample, signs)
+        return common * _from_factor(block, sample, given)
     # Apart from zeros, the polynomial is linear or quadratic in x**period.
     power = math.prod([block] * (period - 1), start=block)
     total = sp.Add(*power.diagonal()) / period
     if present[-1] == period:
-        return common * signs.root(total, period)
+        return common * _root(total, period, given)
     if block.rows == 2:
         (a, b), (c, d) = block.tolist()
-        largest = _larger_root(a + d, (a - d) ** 2 + 4 * tidy(b * c), signs)
+        largest = _larger_root(a + d, (a - d) ** 2 + 4 * tidy(b * c), given)
     else:
         squares = sp.Add(*(power * power).diagonal()) / period
         product = tidy((total**2 - squares) / 2)
-        largest = _larger_root(total, tidy(total) ** 2 - 4 * product, signs)
+        largest = _larger_root(total, tidy(total) ** 2 - 4 * product, given)
     return common * largest ** sp.Rational(1, period)
 
 
-def _larger_root(total: sp.Expr, discriminant: sp.Expr, signs: Hypotheses) -> sp.Expr:
+def _non_negative_part(powers: dict[sp.Expr, int], given: list[Boolean]) -> sp.Expr:
+    """Return as much of a product as is proved not to be negative."""
+
+    def is_non_negative(product: sp.Expr) -> bool:
+        return decide(doubtful_part(product) >= 0, given, effort=_GLANCE).holds is True
+
+    parts = [base**power for base, power in powers.items()]
+    for whole in (sp.Mul(*parts), -sp.Mul(*parts)):
+        if is_non_negative(whole):
+            return whole
+    return sp.Mul(*filter(is_non_negative, parts))
+
+
+def _root(expression: sp.Expr, degree: int, given: list[Boolean]) -> sp.Expr:
+    """Return the positive root, with whole powers outside it where their sign is known."""
+    powers = {base: int(power / degree) for base, power in factors(expression).items()}
+    outside = _non_negative_part(powers, given)
+    return outside * (tidy(expression) / outside**degree) ** sp.Rational(1, degree)
+
+
+def _larger_root(total: sp.Expr, discriminant: sp.Expr, given: list[Boolean]) -> sp.Expr:
     if discriminant.is_Mul:
-        return sp.factor_terms(total + signs.root(discriminant, 2)) / 2
+        return sp.factor_terms(total + _root(discriminant, 2, given)) / 2
     return sp.Mul(sp.S.Half, total + sp.sqrt(discriminant), evaluate=False)
 
 
@@ -65,7 +89,7 @@ def _sample(block: sp.Matrix) -> dict[sp.Expr, sp.Rational]:
     return {atom: sp.Rational(draw.randrange(10**5, 5 * 10**5), 10**6) for atom in ordered}
 
 
-def _common_factor(block: sp.Matrix, signs: Hypotheses) -> tuple[sp.Expr, sp.Matrix]:
+def _common_factor(block: sp.Matrix, given: list[Boolean]) -> tuple[sp.Expr, sp.Matrix]:
     """Take out what all the entries share, as far as it is known not to be negative."""
     entries = [factors(entry) for entry in block if entry != 0]
     shared = {}
@@ -73,12 +97,12 @@ def _common_factor(block: sp.Matrix, signs: Hypotheses) -> tuple[sp.Expr, sp.Mat
         powers = [entry.get(base, 0) for entry in entries]
         if not base.is_number and all(k * power > 0 for k in powers):
             shared[base] = min(powers, key=abs)
-    common = signs.non_negative_part(shared)
+    common = _non_negative_part(shared, given)
     return common, block.applyfunc(lambda entry: tidy(entry) / common)
 
 
 def _from_factor(
-    block: sp.Matrix, sample: dict[sp.Expr, sp.Rational], signs: Hypotheses
+    block: sp.Matrix, sample: dict[sp.Expr, sp.Rational], given: list[Boolean]
 ) -> sp.Expr:
     """Find the largest eigenvalue in a factor of low degree, as symmetry between groups gives."""
     x = sp.Dummy("x")
@@ -112,4 +136,4 @@ def _from_factor(
     if factor.degree() == 1:
         return tidy(-monic[1])
     _, b, c = monic
-    return _larger_root(tidy(-b), tidy(b**2 - 4 * c), signs)
+    return _larger_root(tidy(-b), tidy(b**2 - 4 * c), given)

@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 from ..._engine.graphs import irreducible_blocks
 from ..._engine.symbolic.algebra import substitute
 from ..._engine.symbolic.factoring import factored
-from ..._engine.symbolic.matrices import blocks_of, leading_minors
+from ..._engine.symbolic.matrices import leading_minors
 from ..._engine.symbolic.parser import Expression
 from ..._engine.symbolic.roots import is_linear
 from ..._engine.symbolic.signs import Decision, decide, is_evident
@@ -243,7 +243,7 @@ def threshold(model: Model, point: Point, present: Sequence[str]) -> Threshold:
 
 def block_minors(matrix: sp.Matrix) -> list[list[sp.Expr]]:
     """Return the leading principal minors of each irreducible block of a matrix."""
-    return [leading_minors(matrix.extract(block, block)) for block in blocks_of(matrix)]
+    return [leading_minors(matrix.extract(block, block)) for block in irreducible_blocks(matrix)]
 
 
 def with_names(formula: sp.Expr, model: Model) -> sp.Expr:

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import sympy as sp
 
-from ..._engine.numeric.expressions import guarded, share
 from ..._engine.symbolic.algebra import TIME
 from ..._engine.symbolic.parser import by_name
+from ..._engine.symbolic.shares import guarded, share
 from ..._support.arguments import finite, parameter_values, state_values
 from ...errors import EpicoreError
 from ...model import Model, require_model

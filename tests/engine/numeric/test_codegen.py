@@ -4,8 +4,8 @@ import sympy as sp
 
 from epicore import EpicoreError, Model, parse, sweep
 from epicore._engine.numeric.codegen import as_function, statements
-from epicore._engine.numeric.expressions import elementary
 from epicore._engine.numeric.functions import ARRAYS, SCALARS
+from epicore._engine.symbolic.calculus import elementary
 
 x, y = sp.symbols("x y")
 

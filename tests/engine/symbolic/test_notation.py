@@ -34,5 +34,6 @@ def test_markdown_keeps_maths_and_escapes_the_rest():
 
 def test_only_zero_over_zero_is_guarded():
     model = Model([Flow("S", "I", "k*S*I/(I + J)"), Flow(None, "J", "1/J")])
-    rates = Compiled(model, model.equations.values()).in_time(0, [3, np.array([0, 2]), 0], [5])
+    x = np.array([[3.0, 3], [0, 2], [0, 0]])
+    rates = Compiled(model._variables, model.equations.values())(x, np.array([5.0]))
     assert rates.tolist() == [[0, -15], [0, 15], [np.inf, np.inf]]

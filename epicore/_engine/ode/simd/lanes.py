@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core.cgutils import get_or_insert_function
 
 from ...numeric.functions import FUNCTIONS
-from .loop import LANES
+from .loop import HEAD, LANES
 
 _DOUBLE = ir.DoubleType()
 _VECTOR = ir.VectorType(_DOUBLE, LANES)
@@ -70,17 +70,20 @@ class Lanes:
 
 
 class Table:
-    """Memory with one row for each quantity and one column for each lane."""
+    """Memory with one row for each quantity and one column for each lane.
 
-    def __init__(self, builder: ir.IRBuilder, address: ir.Value) -> None:
-        self.builder = builder
+    ``table[row]`` is a row of the head, and ``table[block, i]`` that of state i in a block.
+    """
+
+    def __init__(self, builder: ir.IRBuilder, address: ir.Value, states: int) -> None:
+        self.builder, self.states = builder, states
         self.rows = builder.inttoptr(address, _VECTOR.as_pointer())
         self.lift = Lanes(builder, None).lift
 
-    def __getitem__(self, row: int) -> Lanes:
+    def __getitem__(self, row: int | tuple[int, int]) -> Lanes:
         return Lanes(self.builder, self.builder.load(self._address(row), align=8))
 
-    def __setitem__(self, row: int, value: Any) -> None:
+    def __setitem__(self, row: int | tuple[int, int], value: Any) -> None:
         self.builder.store(self.lift(value).value, self._address(row), align=8)
 
     def functions(self) -> dict[str, Callable[..., Lanes]]:
@@ -104,8 +107,9 @@ class Table:
         """Have later rows read afresh. Held in registers, they would only be spilt and reloaded."""
         self.builder.asm(ir.FunctionType(ir.VoidType(), []), "", "~{memory}", [], side_effect=True)
 
-    def _address(self, row: int) -> ir.Value:
-        return self.builder.gep(self.rows, [ir.IntType(64)(row)])
+    def _address(self, row: int | tuple[int, int]) -> ir.Value:
+        index = row if isinstance(row, int) else HEAD + row[0] * self.states + row[1]
+        return self.builder.gep(self.rows, [ir.IntType(64)(index)])
 
     def _call(self, name: str, values: list[ir.Value]) -> ir.Value:
         kind = ir.FunctionType(values[0].type, [value.type for value in values])

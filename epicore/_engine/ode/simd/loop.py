@@ -36,8 +36,8 @@ BLOCKS = SLOPE + 7
 # At about this many steps a stiff member is cheaper in the single-run solver.
 _MAX_STEPS = 120_000
 _STEPS_PER_STOP = 50
-# A member that needs a finer tolerance than rounding allows is left to that solver too.
-_FINEST = 1e-15
+# A member starts again this many times finer. Below the second it is left to that solver too.
+_REFINEMENT, _FINEST = 100, 1e-15
 # The first step is this share of a segment, since a pulse may lie just ahead, but is long enough
 # to change the time.
 _FIRST_SHARE, _TIME_RESOLUTION = 1e-6, 1e-14
@@ -111,7 +111,7 @@ def run(
                             results[place + k] = cells[cell + k * stride]
                     output[lane] += 1
                 if table[ERROR_SUM, lane] > limits.budget:
-                    restart = table[TOLERANCE, lane] / 100
+                    restart = table[TOLERANCE, lane] / _REFINEMENT
                     failed |= restart < _FINEST
                 if failed or (output[lane] == len(times) and not restart):
                     solved[i], i, finished = not failed, -1, finished + 1

@@ -13,26 +13,12 @@ from scipy.integrate import RK45
 
 from ..segment import TINY
 from ..system import System
+from . import loop
 from .lanes import Lanes, Table
-from .loop import (
-    BLOCKS,
-    CROSSED,
-    ERROR_SUM,
-    FRESH,
-    HEAD,
-    MIDDLE,
-    REPORT,
-    SLOPE,
-    SMALLEST,
-    STATE,
-    STEP,
-    STOP,
-    TIME,
-    TOLERANCE,
-    TRIAL,
-    WANTED,
-    ZERO_TOLERANCE,
-)
+
+# A step is stretched this much to reach a stop. The next aims at this share of the longest that
+# would do, and differs from the last by at most this factor.
+_STRETCH, _SAFETY, _MOST_GROWTH = 1.05, 0.9, 10.0
 
 
 @lru_cache(128)
@@ -42,7 +28,7 @@ def compile_step(system: System) -> Any:
     @intrinsic
     def step_in_place(_: Any, address: Any) -> Any:
         def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            _Step(system, Table(builder, arguments[0])).write()
+            _Step(system, Table(builder, arguments[0], len(system.states))).write()
             return context.get_dummy_value()
 
         return numba.void(address), write
@@ -59,15 +45,12 @@ class _Step:
         self.states = range(len(system.states))
         self.rates = system.compile(system.rates, self.functions)
         self.levels = system.compile(system.levels, self.functions)
-        self.first_mode = self.row(BLOCKS, len(system.parameters))
-
-    def row(self, block: int, index: int) -> int:
-        return HEAD + block * len(self.states) + index
 
     def write(self) -> None:
         table, where = self.table, self.table.where
-        t, proposed, stop, fresh = table[TIME], table[STEP], table[STOP], table[FRESH] > 0
-        arrives = t + 1.05 * proposed >= stop
+        t, proposed, stop = table[loop.TIME], table[loop.STEP], table[loop.STOP]
+        fresh = table[loop.FRESH] > 0
+        arrives = t + _STRETCH * proposed >= stop
         h = where(fresh, 0.0, where(arrives, stop - t, proposed))
         crossed = self.stages(t, h, fresh)
         error = h * self.error()
@@ -76,22 +59,22 @@ class _Step:
 
         # The usual power is -1/5, but -3/16 needs only square roots, which are vector instructions.
         sqrt = self.functions["sqrt"]
-        growth = table.min(table.max(0.9 / sqrt(sqrt(sqrt(sqrt(error)))) ** 3, 0.1), 10.0)
+        growth = _SAFETY / sqrt(sqrt(sqrt(sqrt(error)))) ** 3
+        growth = table.min(table.max(growth, 1 / _MOST_GROWTH), _MOST_GROWTH)
         # A step that was cut short by a stop says little about the next one.
         following = where(arrives & (growth > 1), table.max(h * growth, proposed), h * growth)
-        table[STEP] = where(fresh, proposed, following)
-        table[TIME] = where(moved, where(arrives, stop, t + h), t)
-        table[ERROR_SUM] += where(moved, error * table[TOLERANCE], 0.0)
-        table[CROSSED] = where(moved & crossed, 1.0, 0.0)
-        table[FRESH] = 0.0
+        table[loop.STEP] = where(fresh, proposed, following)
+        table[loop.TIME] = where(moved, where(arrives, stop, t + h), t)
+        table[loop.ERROR_SUM] += where(moved, error * table[loop.TOLERANCE], 0.0)
+        table[loop.CROSSED] = where(moved & crossed, 1.0, 0.0)
+        table[loop.FRESH] = 0.0
 
-        part = (table[WANTED] - t) / h
+        part = (table[loop.WANTED] - t) / h
         weights = {j: h * _polynomial(terms, part) for j, terms in enumerate(RK45.P) if terms.any()}
         for i in self.states:
-            table[self.row(REPORT, i)] = self.advanced(i, weights)
-            for old, new in ((STATE, TRIAL), (SLOPE, SLOPE + 6)):
-                values = table[self.row(new, i)], table[self.row(old, i)]
-                table[self.row(old, i)] = where(accepted, *values)
+            table[loop.REPORT, i] = self.advanced(i, weights)
+            for old, new in ((loop.STATE, loop.TRIAL), (loop.SLOPE, loop.SLOPE + 6)):
+                table[old, i] = where(accepted, table[new, i], table[old, i])
 
     def stages(self, t: Lanes, h: Lanes, fresh: Lanes) -> Lanes:
         """Fill in the slopes and the trial states, and tell whether any mode changed on the way."""
@@ -100,16 +83,16 @@ class _Step:
         for stage, (part, row) in enumerate(tableau, 1):
             weights = {j: h * weight for j, weight in enumerate(row) if weight}
             y = [self.advanced(i, weights) for i in self.states]
-            p = [table[self.row(BLOCKS, i)] for i in range(len(self.system.parameters))]
-            arguments = (t + part * h, table[MIDDLE], y, p)
+            p = [table[loop.BLOCKS, i] for i in range(len(self.system.parameters))]
+            arguments = (t + part * h, table[loop.MIDDLE], y, p)
             modes = self.modes(arguments)
-            for k, mode in enumerate(modes, self.first_mode):
-                crossed |= mode != table[k]
-                table[k] = table.where(fresh, mode, table[k])
+            for k, mode in enumerate(modes, len(p)):
+                crossed |= mode != table[loop.BLOCKS, k]
+                table[loop.BLOCKS, k] = table.where(fresh, mode, table[loop.BLOCKS, k])
             for i, rate in enumerate(self.rates(*arguments, modes)):
-                table[self.row(SLOPE + stage, i)] = rate
+                table[loop.SLOPE + stage, i] = rate
                 if stage == len(tableau):
-                    table[self.row(TRIAL, i)] = y[i]
+                    table[loop.TRIAL, i] = y[i]
             table.forget()
         return crossed
 
@@ -127,21 +110,21 @@ class _Step:
         table, size = self.table, self.functions["abs"]
         worst, total, smallest = (table.lift(x) for x in (0.0, 0.0, 1.0))
         for i in self.states:
-            old, new = table[self.row(STATE, i)], table[self.row(TRIAL, i)]
-            allowed = table[TOLERANCE] * table.max(size(old), size(new))
-            allowed += table.where(old == 0, table[ZERO_TOLERANCE], TINY)
-            estimate = sum(w * table[self.row(SLOPE + j, i)] for j, w in enumerate(RK45.E) if w)
+            old, new = table[loop.STATE, i], table[loop.TRIAL, i]
+            allowed = table[loop.TOLERANCE] * table.max(size(old), size(new))
+            allowed += table.where(old == 0, table[loop.ZERO_TOLERANCE], TINY)
+            estimate = sum(w * table[loop.SLOPE + j, i] for j, w in enumerate(RK45.E) if w)
             worst = table.max(worst, size(estimate) / allowed)
             total += estimate + new
             smallest = table.min(smallest, table.where(new == 0, 1.0, new))
-        table[SMALLEST] = smallest
+        table[loop.SMALLEST] = smallest
         table.forget()
         # Taking a maximum may drop a NaN, and an infinite state allows any error. A sum keeps both.
         return worst + 0.0 * total
 
     def advanced(self, state: int, weights: dict[int, Lanes]) -> Lanes:
-        terms = (weight * self.table[self.row(SLOPE + j, state)] for j, weight in weights.items())
-        return sum(terms, self.table[self.row(STATE, state)])
+        terms = (weight * self.table[loop.SLOPE + j, state] for j, weight in weights.items())
+        return sum(terms, self.table[loop.STATE, state])
 
 
 def _polynomial(terms: Any, x: Lanes) -> Lanes:
