@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from epicore import (
     EpicoreError,
@@ -203,3 +204,21 @@ def test_logistic_hosts_just_above_the_threshold(excess):
     r, K, a, b = 0.5, 100, 0.3, 0.003 * (1 + excess)
     (point,) = endemic_equilibria(model, dict(r=r, K=K, a=a, b=b))
     assert point == pytest.approx({"S": a / b, "I": r * (K - a / b) / (r + b * K)}, rel=1e-6)
+
+
+@pytest.mark.parametrize("excess", [1e-2, 1e-4])
+def test_logistic_hosts_that_infection_hardly_thins(excess):
+    # 1 - (S + I)/K is about 1e-8 or less, so rounding leaves the births of S only a few digits.
+    hosts = {"S": "r*S*(1 - (S + I)/K) - b*S*J", "I": "b*S*J - a*I"}
+    vectors = {"U": "q*U*(1 - (U + J)/H) - c*U*I", "J": "c*U*I - m*J"}
+    model = Model.from_equations(hosts | vectors, ["I", "J"])
+    r, K, a, q, H, c, m = 0.005, 3e5, 0.004, 0.15, 4e3, 0.008, 0.17
+    b = (1 + excess) * a * m / (c * H * K)
+
+    def states(I):
+        U = H * (1 - c * I / q) / (1 + c * I / m)
+        return {"S": K * (1 - b * c * U * I / m / r) - I, "I": I, "U": U, "J": c * U * I / m}
+
+    I = brentq(lambda I: b * states(I)["S"] * c * states(I)["U"] - a * m, 0, q / c)
+    found = endemic_equilibria(model, dict(r=r, K=K, a=a, q=q, H=H, c=c, m=m, b=b))
+    assert found == [pytest.approx(states(I), rel=1e-7)]

@@ -13,6 +13,8 @@ CONVERGED = 1e-9
 SINGULAR = 1e-12
 #: What is left of a residual, or of a step, after rounding alone.
 _RESIDUAL_ROUNDING, _STEP_ROUNDING = 2e-15, 1e-14
+#: No residual above this is put down to the rounding of the states.
+_NOISIEST = 1e-3
 #: A step this many times its residual came from a Jacobian that is singular but for rounding.
 _WILD_STEP = 1e10
 #: A step may change an unknown by this much, and an unknown beyond the second has run away.
@@ -40,8 +42,11 @@ def converge(system: System, starts: np.ndarray, iterations: int = 70) -> np.nda
         length = np.abs(full).max(axis=1, keepdims=True)
         step[usable] = full * _LONGEST_STEP / np.maximum(length, _LONGEST_STEP)
 
+        # Where a rate is a small difference, as 1 - N/K is, rounding the states leaves a residual.
+        noise = np.minimum(_STEP_ROUNDING * np.abs(slopes).max(axis=2), _NOISIEST)
+        solved = (np.abs(residual) < CONVERGED + noise).all(axis=1)
         error, moved = np.abs(residual).max(axis=1), np.abs(step).max(axis=1)
-        done = usable & (error < CONVERGED) & ((moved < CONVERGED) | (error < _RESIDUAL_ROUNDING))
+        done = usable & solved & ((moved < CONVERGED) | (error < _RESIDUAL_ROUNDING))
         # A long step from a residual that is only rounding would spoil the root.
         taken = usable & (~done | (moved < CONVERGED))
         z[taken] += step[taken]
