@@ -35,7 +35,6 @@ from ._support.derivation.setting import (
     block_minors,
     decide_in_region,
     disease_free_state,
-    example_of,
     states_of,
     threshold,
     unproved,
@@ -253,7 +252,7 @@ def _by_comparison(
     moves = [-V[i, j] for i in range(V.rows) for j in range(V.rows) if i != j]
     if not all(decide(entry >= 0, given).holds for entry in {*F, *moves} - {0}):
         return replace(result, reason="F and V were not shown to have the signs that R0 needs.")
-    if example_of((*given, *split.below)).holds:
+    if decide(False, given + split.below).holds:
         return replace(result, reason="R0 is not below 1 at any parameters that are allowed.")
 
     inside = result.region._relations()
@@ -344,7 +343,7 @@ def _by_lasalle(
             rewritten, given = at_endemic_state(model, result.region, equilibrium, given)
         else:
             _require_equilibrium(model, equilibrium)
-        if example_of(tuple(given)).holds:
+        if decide(False, given).holds:
             raise GapError("no parameters meet the hypotheses.")
         candidate = Candidate(model, result.region, L, equilibrium, given, rewritten)
         result = replace(result, derivative=candidate.derivative)

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context
 from functools import cached_property
 
@@ -26,7 +26,7 @@ class Question:
 
     statement: Boolean
     assuming: tuple[Boolean, ...]
-    signs: Mapping[sp.Symbol, set[int]]
+    signs: Mapping[sp.Symbol, set[int]] = field(hash=False)
 
     def admits(self, point: Point) -> bool:
         if any((x.p > 0) - (x.p < 0) not in self.signs[symbol] for symbol, x in point.items()):

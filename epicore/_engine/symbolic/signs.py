@@ -103,19 +103,20 @@ def decide(
     {x: 1}
     """
     try:
-        question = ask(statement, assuming, non_negative=non_negative, real=real)
+        return _decided(ask(statement, assuming, non_negative=non_negative, real=real), effort)
     except TooHardError:
         return Decision(None)
+
+
+@lru_cache(maxsize=1024)  # The steps of a derivation ask the same things again and again.
+def _decided(question: Question, effort: int) -> Decision:
     if _plain_from_terms(question):
         return Decision(True, method="terms")
     if (point := question.search(_TRIAL_POINTS)[0]) is not None:
         return Decision(False, point, question=question)
     if _plain_from_hypotheses(question):
         return Decision(True, method="terms")
-    try:
-        return _solved(question, effort) if effort > 0 else Decision(None)
-    except TooHardError:
-        return Decision(None)
+    return _solved(question, effort) if effort > 0 else Decision(None)
 
 
 def is_evident(statement: Boolean | bool, assuming: Iterable[Boolean] = ()) -> bool:

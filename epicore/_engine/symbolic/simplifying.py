@@ -6,7 +6,7 @@ import sympy as sp
 
 from .factoring import factor
 
-#: Factoring multiplies out first. Only the look of a formula is at stake, so it may do little work.
+#: Factoring multiplies out first. Every entry of a result is tidied, so each gets little work.
 _WORK = 600
 
 
@@ -64,7 +64,7 @@ def _factored(part: sp.Expr) -> sp.Expr:
     base, power = part.as_base_exp()
     if not (base.is_Add and power.is_Integer) or base.has(sp.Piecewise):
         return part
-    brackets = {part: sp.Dummy() for part in sp.ordered(base.atoms(sp.Add) - {base})}
+    brackets = {x: sp.Dummy() for x in sp.ordered(base.atoms(sp.Add, sp.Function) - {base})}
     shortest = factor(base, _WORK)
     if brackets:
         kept = factor(base.xreplace(brackets), _WORK).xreplace({x: b for b, x in brackets.items()})

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -274,7 +273,7 @@ def decide_in_region(
     if is_evident(claim, shares):
         return Decision(True)
     constants = sp.Tuple(claim, *inside).free_symbols - set(states_of(model))
-    if (simplest := example_of(tuple(given)).counterexample) is not None:
+    if (simplest := decide(False, given).counterexample) is not None:
         simplest = {**dict.fromkeys(sp.ordered(constants), sp.S.One), **simplest}
         there = decide(claim.xreplace(simplest), [h.xreplace(simplest) for h in inside])
         if there.counterexample is not None:
@@ -282,12 +281,6 @@ def decide_in_region(
     if is_evident(claim, shares + inside):
         return Decision(True)
     return decide(claim, given + inside)
-
-
-@lru_cache(maxsize=16)
-def example_of(hypotheses: tuple[Boolean, ...]) -> Decision:
-    """Seek a point that meets the hypotheses, as a counterexample to their being contradictory."""
-    return decide(False, hypotheses)
 
 
 def whole_point(model: Model, found: Mapping[sp.Symbol, sp.Expr]) -> dict[str, sp.Expr]:
