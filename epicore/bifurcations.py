@@ -14,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 from ._engine.frozen import FrozenMapping
 from ._engine.symbolic.algebra import substitute
 from ._engine.symbolic.calculus import derivative
+from ._engine.symbolic.corners import one_sided
 from ._engine.symbolic.factoring import factored
 from ._engine.symbolic.hypotheses import as_hypotheses, doubtful_part
 from ._engine.symbolic.notation import aligned, latex
@@ -174,7 +175,7 @@ def _curvatures(
     model: Model, x: np.ndarray, p: np.ndarray, w: np.ndarray, v: np.ndarray
 ) -> list[float]:
     """Return each flow's part of a: its second derivative along the line x + s w, weighted by v."""
-    s, values = sp.Dummy("s"), {}
+    s, values, origin = sp.Symbol("s"), {}, {"s": sp.S.Zero}
     for state, start, slope in zip(model.states, x, w, strict=True):
         values[sp.Symbol(state)] = sp.Rational(start) + sp.Rational(slope) * s
     for name, value in zip(model.parameters, p.tolist(), strict=True):
@@ -183,7 +184,7 @@ def _curvatures(
     terms = []
     for flow in model.flows:
         if weight := v @ [flow._change(state) for state in model.states]:
-            along = substitute(rates(model)[flow], values)
+            along = one_sided(substitute(rates(model)[flow], values), origin, {"s": sp.S.One})
             second = derivative(derivative(along, s), s).xreplace({s: sp.S.Zero})
             if not (second.is_real and second.is_comparable):
                 raise EpicoreError(f"The flow {flow} has no second derivative without disease")
@@ -255,7 +256,8 @@ def _second_derivative(
     def slope(f: sp.Expr) -> sp.Expr:
         return sp.Add(*(step * derivative(f, sp.Symbol(x)) for x, step in steps.items()))
 
-    second = tidy(evaluated(slope(slope(model.equations[state])), point))
+    f = one_sided(model.equations[state], point, dict(zip(model.states, direction, strict=True)))
+    second = tidy(evaluated(slope(slope(f)), point))
     return second.xreplace({step: direction[model.states.index(x)] for x, step in steps.items()})
 
 

@@ -23,12 +23,15 @@ from ._support.population import (
 )
 from ._support.structure import (
     counters,
+    downstream,
     empty_states,
     implicit_susceptibles,
     indices,
     network,
+    rates,
     require_constant,
     require_infected,
+    vanishes,
     without,
 )
 from .errors import EpicoreError, EpicoreWarning
@@ -172,7 +175,9 @@ def _seeds(model: Model) -> list[int]:
     """Return the states that can keep themselves going. Every other is filled from one of them."""
     seeds = {x for x in model.states if x not in empty_states(model)}
     for flow in model.flows:
-        if flow.infection or not flow._sources:
+        # A predator of the infected, say, is fed only if it is already there.
+        fed = downstream(model, {*flow._targets}) - {*flow._sources}
+        if flow.infection or not flow._sources or vanishes(rates(model)[flow], fed):
             seeds.update(flow._targets)
     return indices(model, seeds)
 

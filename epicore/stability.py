@@ -4,7 +4,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from ._engine.numeric.compiling import STEP
 from ._engine.symbolic.calculus import derivative
+from ._engine.symbolic.corners import one_sided
 from ._engine.symbolic.matrices import as_matrix, characteristic_coefficients, leading_minors
 from ._engine.symbolic.parser import parse
 from ._engine.symbolic.shares import evaluated
@@ -16,6 +18,8 @@ from .model import Model, require_model
 
 #: The complex step turns an infinite slope, such as that of sqrt(I) at 0, into one above this.
 _INFINITE_SLOPE = 1e40
+#: A rate jumps if that step changes it by more than this share of its terms.
+_ROUNDING = 1e-9
 #: An entry of more operations than this is not worth factoring.
 _LONGEST_FACTORED = 60
 
@@ -35,7 +39,8 @@ def jacobian(
         The model.
     at
         The state, as numbers or formulas; states left out are 0. Without it the Jacobian is that
-        at a general state. An entry ``"t"`` is the time, for rates that vary.
+        at a general state. An entry ``"t"`` is the time, for rates that vary. At a corner in a
+        rate, the slope is that as the state rises.
     parameters
         A value for each parameter. Without them the entries are formulas.
 
@@ -54,19 +59,20 @@ def jacobian(
     require_model(model)
     model, at = take_time(model, at)
     if parameters is None:
-        states = list(map(sp.Symbol, model.states))
-        general = sp.Matrix([[derivative(f, x) for x in states] for f in model.equations.values()])
-        if at is None:
-            return general
-        point = symbolic_point(model, at)
-        return general.applyfunc(lambda entry: _shorter(evaluated(entry, point)))
+        point = None if at is None else symbolic_point(model, at)
+        equations = model.equations.values()
+        return sp.Matrix([[_slope(f, x, point) for x in model.states] for f in equations])
     if at is None:
         raise EpicoreError("A Jacobian in numbers needs a state: give `at`")
     require_constant(model.equations.values(), 'Give `at` a time too, such as "t": 0.')
     x, p = numeric_point(model, parameters, at)
     field = network(model).field
-    matrix = field.slopes(x, p, range(len(x)))
-    usable = (np.abs(matrix) < _INFINITE_SLOPE).all(axis=1) & np.isfinite(field(x, p))
+    values, beside = field(x, p), field.stepped(x, p, range(len(x)))
+    matrix = beside.imag / STEP
+    with np.errstate(all="ignore"):
+        jumps = np.abs(beside.real - values[:, None]).max(axis=1)
+        rounding = _ROUNDING * (np.abs(matrix) @ np.abs(x) + np.abs(values)) + STEP
+    usable = (np.abs(matrix) < _INFINITE_SLOPE).all(axis=1) & (jumps <= rounding)
     if not usable.all():
         name = model.states[usable.argmin()]
         raise EpicoreError(f"The equation of {name} has no finite derivative at this state")
@@ -171,7 +177,10 @@ def routh_hurwitz(polynomial: sp.Poly | sp.Expr | sp.MatrixBase | ArrayLike) -> 
     return [*leading_minors(hurwitz), a[n]]
 
 
-def _shorter(entry: sp.Expr) -> sp.Expr:
+def _slope(f: sp.Expr, x: str, point: dict[str, sp.Expr] | None) -> sp.Expr:
+    if point is None or not f.has(sp.Symbol(x)):
+        return derivative(f, sp.Symbol(x))
+    entry = evaluated(derivative(one_sided(f, point, {x: sp.S.One}), sp.Symbol(x)), point)
     if sp.count_ops(entry) >= _LONGEST_FACTORED:
         return entry
     return min(entry, tidy(entry), key=sp.count_ops)

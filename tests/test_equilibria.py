@@ -222,3 +222,18 @@ def test_logistic_hosts_that_infection_hardly_thins(excess):
     I = brentq(lambda I: b * states(I)["S"] * c * states(I)["U"] - a * m, 0, q / c)
     found = endemic_equilibria(model, dict(r=r, K=K, a=a, q=q, H=H, c=c, m=m, b=b))
     assert found == [pytest.approx(states(I), rel=1e-7)]
+
+
+def test_a_predator_that_lives_on_the_infected():
+    equations = {"S": "4*S*(1 - (S + I)/6) - 4*S*I", "I": "4*S*I - 0.4*I - p*I*P"}
+    model = Model.from_equations(equations | {"P": "e*p*I*P - d*P"}, ["I"])
+    without, together = {"S": 0.1, "I": 5.9 / 7, "P": 0}, {"S": 1.625, "I": 0.625, "P": 15.25}
+    found = endemic_equilibria(model, dict(d=0.2, e=0.8, p=0.4))
+    assert found == [pytest.approx(together), pytest.approx(without)]
+
+
+def test_a_state_that_only_its_own_successor_can_fill(with_births):
+    flows = [Flow("S", "I", "S*I"), Flow("I", "J", "I*K"), Flow("J", "K", "J")]
+    model, table = with_births(flows, ["I"]), dict(Lambda=10, mu=1)
+    end = simulate(model, table, dict.fromkeys(model.states, 1), [0, 500]).iloc[-1].to_dict()
+    assert end["K"] > 1 and pytest.approx(end) in endemic_equilibria(model, table)

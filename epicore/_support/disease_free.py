@@ -213,7 +213,7 @@ def _solved(model: Model) -> Formulas:
     point = {sp.Symbol(x): sp.Symbol(x) if x in equations else sp.S.Zero for x in model.states}
     restless: set[sp.Symbol] = set()
     for block in disease_free_blocks(model):
-        own = [substitute(equations[x], point) for x in block]
+        own = [substitute(_without_guards(model, x), point) for x in block]
         # What follows a growing population is not at rest either.
         follows = any(f.free_symbols & restless for f in own)
         solution = None if follows else _stable_solution(model, block, own, point)
@@ -225,6 +225,17 @@ def _solved(model: Model) -> Formulas:
         point |= {x: x for x in map(sp.Symbol, equations)}
     free = tuple(x.name for x, value in point.items() if value == x)
     return Formulas(model, tuple(point.values()), free)
+
+
+def _without_guards(model: Model, x: str) -> sp.Expr:
+    """Settle the switches that signs decide, such as R > 0, or the min(0, w) left of min(I, w).
+
+    A switch that the model makes on its parameters alone is kept: one of them may be a flag.
+    """
+    kinds, states = (sp.Min, sp.Max, sp.Rel), list(map(sp.Symbol, model.states))
+    flags = {switch for switch in model.equations[x].atoms(*kinds) if not switch.has(*states)}
+    f = disease_free_equations(model)[x]
+    return f.xreplace({switch: evaluated(switch, {}) for switch in f.atoms(*kinds) - flags})
 
 
 def _stable_solution(

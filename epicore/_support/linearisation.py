@@ -5,15 +5,16 @@ nobody is, F is not negative, V is not positive off its diagonal, and V is stabl
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 
 import numpy as np
 import sympy as sp
-from sympy.core.relational import Relational
 
 from .._engine.graphs import irreducible_blocks
 from .._engine.numeric.compiling import STEP, Compiled, per_model
 from .._engine.symbolic.algebra import TIME
-from .._engine.symbolic.calculus import derivative, elementary
+from .._engine.symbolic.calculus import derivative
+from .._engine.symbolic.corners import one_sided
 from .._engine.symbolic.matrices import adjugate_and_determinant
 from .._engine.symbolic.shares import evaluated
 from .._engine.symbolic.signs import is_evident
@@ -22,8 +23,13 @@ from ..errors import EpicoreError
 from ..model import Model
 from .disease_free import Formulas, always_infected
 from .points import HOLD_TIME
+from .reading.terms import summands
 from .structure import (
+    downstream,
+    empty_states,
     indices,
+    order_of_vanishing,
+    rates,
     require_constant,
     require_infected,
     vanishes,
@@ -64,8 +70,41 @@ def inflows_without_cases(model: Model) -> dict[str, sp.Expr]:
     return {x: inflow for x, inflow in found.items() if inflow != 0}
 
 
-def symbolic_slopes(rates: Iterable[sp.Expr], state: Formulas) -> sp.ImmutableMatrix:
-    """Return the derivative of each rate (a row) by each infected state, as formulas."""
+def require_no_ratio(model: Model, absent: set[str]) -> None:
+    """Refuse a term such as I*R/(I + R), whose slope depends on how infection fills its divisor.
+
+    The states `absent` are 0. A whole group that is absent, and stays so, infects nobody.
+    """
+    for divisor, members in _divisors(model).items():
+        if members <= absent and _is_filled_by_infection(model, divisor):
+            active = [flow for flow in model.infections if not absent & {*flow._sources}]
+            if members & downstream(model, {x for flow in active for x in flow._targets}):
+                raise not_smooth(f"a rate divides by {divisor}")
+
+
+@per_model
+def _divisors(model: Model) -> dict[sp.Expr, set[str]]:
+    """Return what the equations of the infected divide by, and the states in each."""
+    powers = sp.Tuple(*(model.equations[x] for x in model.infected)).atoms(sp.Pow)
+    bases = sp.ordered({power.base for power in powers if power.exp.is_negative})
+    return {base: {*map(str, base.free_symbols)} & {*model.states} for base in bases}
+
+
+@per_model
+def _is_filled_by_infection(model: Model, divisor: sp.Expr) -> bool:
+    """Tell whether only infection fills a divisor, in a term that is not of second order."""
+    members = _divisors(model)[divisor]
+    empty = members | {*empty_states(model)}
+    inflows = [rate for flow, rate in rates(model).items() if members & {*flow._targets}]
+    if not all(vanishes(formula, empty) for formula in (divisor, *inflows)):
+        return False
+    terms = [term for x in model.infected for term in summands(model.equations[x])]
+    terms = [term for term in terms if divisor in {power.base for power in term.atoms(sp.Pow)}]
+    return any(order_of_vanishing(term, set(map(sp.Symbol, empty))) < 2 for term in terms)
+
+
+def symbolic_slopes(formulas: Iterable[sp.Expr], state: Formulas) -> sp.ImmutableMatrix:
+    """Return the derivative of each formula (a row) by each infected state, as formulas."""
     model, point = state.model, state.point
     for x, inflow in inflows_without_cases(model).items():
         if tidy(evaluated(inflow, point)) != 0:
@@ -74,7 +113,8 @@ def symbolic_slopes(rates: Iterable[sp.Expr], state: Formulas) -> sp.ImmutableMa
             if tidy(evaluated(derivative(inflow, sp.Symbol(source)), point)) != 0:
                 raise _not_listed(source, x)
     _require_infections(model)
-    return sp.ImmutableMatrix([[_slope(rate, x, state) for x in model.infected] for rate in rates])
+    require_no_ratio(model, {x for x, value in point.items() if value == 0})
+    return sp.ImmutableMatrix([[_slope(f, x, state) for x in model.infected] for f in formulas])
 
 
 def _slope(rate: sp.Expr, name: str, state: Formulas) -> sp.Expr:
@@ -83,7 +123,7 @@ def _slope(rate: sp.Expr, name: str, state: Formulas) -> sp.Expr:
         return sp.S.Zero
     alone = without(rate, set(state.model.infected) - {name})
     try:
-        alone = _just_above_zero(_without_powers(alone, x), x, state.point)
+        alone = one_sided(_without_powers(alone, x), state.point, {name: sp.S.One})
         general = derivative(alone, x)
         # The slope of I^p is p*I^p/I, which must not pass for a share of an empty group.
         result = sp.nan if general.has(1 / x) else evaluated(general, state.point)
@@ -105,32 +145,13 @@ def _without_powers(rate: sp.Expr, x: sp.Symbol) -> sp.Expr:
     return without(hidden.xreplace(dict.fromkeys(small.values(), sp.S.Zero)), [])
 
 
-def _just_above_zero(rate: sp.Expr, x: sp.Symbol, point: dict[str, sp.Expr]) -> sp.Expr:
-    """Settle conditions such as I > 0 as they are with a trace of infection, not with none."""
-    rate, settled = elementary(rate), {}
-    for step in rate.atoms(sp.floor):
-        level = evaluated(step.args[0], point)
-        if level.is_Integer and step.has(x):
-            falls = evaluated(derivative(step.args[0], x), point) < 0
-            settled[step] = sp.Piecewise((level - 1, falls), (level, True))
-    for condition in rate.atoms(Relational):
-        gap = condition.lhs - condition.rhs
-        if gap.has(x) and evaluated(gap, point) == 0:
-            settled[condition] = condition.func(evaluated(derivative(gap, x), point), 0)
-    if not settled:
-        return rate
-    above = rate.xreplace(settled)
-    if tidy(evaluated(above, point) - evaluated(rate, point)) != 0:
-        raise not_smooth(f"a rate jumps at {x} = 0")
-    return above
-
-
-def numeric_slopes(model: Model, rates: Compiled, x: np.ndarray, p: np.ndarray) -> np.ndarray:
+def numeric_slopes(model: Model, formulas: Compiled, x: np.ndarray, p: np.ndarray) -> np.ndarray:
     """Return the same derivatives in numbers. The further axes of `x` come first in the result."""
     if inflows_without_cases(model):
         _require_no_inflow(model, x, p)
     _require_infections(model)
-    stepped = rates.stepped(x, p, indices(model, model.infected))
+    require_no_ratio(model, set(compress(model.states, (x == 0).reshape(len(x), -1).any(axis=1))))
+    stepped = formulas.stepped(x, p, indices(model, model.infected))
     if not (np.isfinite(stepped).all() and np.abs(stepped.imag).max() < _OVERFLOW * STEP):
         raise not_smooth("a rate is not finite at these parameters")
     rough = np.abs(stepped.real) > _ROUGH * np.abs(stepped.imag) + _NO_VALUE * STEP

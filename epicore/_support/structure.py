@@ -48,6 +48,17 @@ def vanishing_powers(expression: sp.Expr, states: Collection[sp.Symbol]) -> list
     return found
 
 
+def order_of_vanishing(term: sp.Expr, shrinking: set[sp.Symbol]) -> int:
+    """Return k such that a rational function scales as c^k when these states scale as a small c."""
+    if term.is_Add:
+        return min(order_of_vanishing(part, shrinking) for part in term.args)
+    if term.is_Mul:
+        return sum(order_of_vanishing(part, shrinking) for part in term.args)
+    if term.is_Pow and term.exp.is_Integer:
+        return int(term.exp) * order_of_vanishing(term.base, shrinking)
+    return int(term in shrinking)
+
+
 def indices(model: Model, states: Iterable[str]) -> list[int]:
     """Return the positions of these states in the model."""
     return [model.states.index(x) for x in states]
@@ -123,7 +134,7 @@ def empty_states(model: Model) -> tuple[str, ...]:
                 candidates.add(x)
                 if births:
                     born_of_cases.add(x)
-        candidates &= _downstream(model, empty | born_of_cases)
+        candidates &= downstream(model, empty | born_of_cases)
         while filled := {x for x in candidates if not stays_empty(x, candidates)}:
             candidates -= filled
         if not candidates:
@@ -145,7 +156,7 @@ def _first_susceptible(model: Model) -> set[str]:
             exposed |= {x for x in uninfected if _needs(rates(model)[flow], [x])}
     # Where the susceptible are a remainder such as 1 - i - r, those named in it are the others.
     exposed -= _subtracted_states(model)
-    reach = {x: _downstream(model, {x}) for x in exposed}
+    reach = {x: downstream(model, {x}) for x in exposed}
     # A state comes first if it leads back to every other that leads to it.
     return {x for x in exposed if all(y in reach[x] for y in exposed if x in reach[y])}
 
@@ -172,7 +183,8 @@ def _subtracted_states(model: Model) -> set[str]:
     return found if found & set(model.infected) else set()
 
 
-def _downstream(model: Model, states: set[str]) -> set[str]:
+def downstream(model: Model, states: set[str]) -> set[str]:
+    """Return these states, and every state that flows lead to from them."""
     reached = set(states)
     while True:
         targets = {x for flow in model.flows if reached & {*flow._sources} for x in flow._targets}

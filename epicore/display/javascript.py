@@ -18,7 +18,7 @@ from .._engine.symbolic.calculus import derivative, elementary
 from .._engine.symbolic.roots import is_linear
 from .._engine.symbolic.shares import guarded
 from .._support import structure
-from .._support.linearisation import inflows_without_cases
+from .._support.linearisation import inflows_without_cases, require_no_ratio
 from .._support.points import State, symbolic_point, take_time
 from ..errors import EpicoreError
 from ..model import Model
@@ -82,6 +82,10 @@ def threshold(original: Model, at: State | None) -> str:
         raise EpicoreError("the rates change with time")
     try:
         inflows_without_cases(model)
+        if at:
+            require_no_ratio(model, {x for x, y in symbolic_point(model, at).items() if y == 0})
+        else:
+            require_no_ratio(model, set(structure.empty_states(model)))
     except EpicoreError:
         raise EpicoreError("the rates have no derivative at the disease-free state") from None
     remainders = structure.implicit_susceptibles(model)

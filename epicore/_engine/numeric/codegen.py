@@ -105,8 +105,10 @@ class _Printer:
 
     def source(self, node: sp.Basic) -> str:
         """Return source that can stand as a term of a sum, or as a factor of a product."""
+        if node.is_Atom and node.is_number:
+            return repr(float(node)) if node.is_extended_real else "nan"
         if node.is_Atom:
-            return repr(float(node)) if node.is_number else str(node)
+            return str(node)
         if node.is_Mul:
             below, above = sp.sift(node.args, lambda f: f.is_Pow and f.exp == -1, binary=True)
             product = "*".join(self.source(f) for f in above if f != -1) or "1.0"

@@ -48,7 +48,7 @@ def evaluated(expression: sp.Expr, point: Mapping[str, sp.Expr]) -> sp.Expr:
             if sp.cancel(substitute(above, values)) != 0:
                 raise EpicoreError(f"A rate divides by {power.base}, which is 0 at this state")
     result = substitute(expression.xreplace(empty), values)
-    if not result.has(sp.Heaviside, sp.Piecewise, sp.Min, sp.Max, sp.sign, sp.Abs):
+    if not result.has(sp.Heaviside, sp.Rel, sp.Min, sp.Max, sp.sign, sp.Abs):
         return result
     # SymPy settles a switch such as min(0, k) by itself, once it knows that k is positive.
     positive = {x: sp.Dummy(x.name, positive=True) for x in result.free_symbols}

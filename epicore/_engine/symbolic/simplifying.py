@@ -75,7 +75,10 @@ def _factored(part: sp.Expr) -> sp.Expr:
 
 def _usually_negative(total: sp.Expr) -> bool:
     """Choose between a - b and b - a, for the look of it: most symbols are small."""
-    value = total.xreplace(dict.fromkeys(total.free_symbols, sp.Rational(1, 10)))
+    try:
+        value = total.xreplace(dict.fromkeys(total.free_symbols, sp.Rational(1, 10)))
+    except (TypeError, ValueError):
+        value = sp.S.Zero  # A switch in it has no value there, as min(c, 1/(a - b)) has none.
     return bool(value.is_negative or (value == 0 and total.could_extract_minus_sign()))
 
 

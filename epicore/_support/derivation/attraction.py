@@ -18,6 +18,7 @@ from ..._engine.symbolic.signs import decide, is_evident
 from ...model import Model
 from ...regions import InvariantRegion
 from ...stability import routh_hurwitz
+from ..structure import order_of_vanishing
 from .setting import Point, states_of
 
 #: The Routh-Hurwitz conditions are formed for blocks up to this size.
@@ -131,18 +132,7 @@ def is_continuous(
         for size in range(1, len(totals) + 1):
             for some in combinations(totals, size):
                 shrinking = sp.Tuple(*some).free_symbols & set(states)
-                order = _order(term, shrinking)
-                if order < 0 or max(order, _order(term, shrinking | fading)) < 1:
+                order = order_of_vanishing(term, shrinking)
+                if order < 0 or max(order, order_of_vanishing(term, shrinking | fading)) < 1:
                     return False
     return True
-
-
-def _order(term: sp.Expr, shrinking: set[sp.Symbol]) -> int:
-    """Return k such that a rational function scales as c^k when these states scale as a small c."""
-    if term.is_Add:
-        return min(_order(part, shrinking) for part in term.args)
-    if term.is_Mul:
-        return sum(_order(part, shrinking) for part in term.args)
-    if term.is_Pow and term.exp.is_Integer:
-        return int(term.exp) * _order(term.base, shrinking)
-    return int(term in shrinking)

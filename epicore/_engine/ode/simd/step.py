@@ -100,7 +100,9 @@ class _Step:
         table = self.table
         modes = [table.lift(0.0)] * len(self.system.modes)
         for k, is_floor in enumerate(self.system.is_floor):
-            level = self.levels(*arguments, modes)[k]
+            if k == 0 or self.system.levels[k].free_symbols & {*self.system.modes}:
+                levels = self.levels(*arguments, modes)
+            level = levels[k]
             sign = table.where(level > 0, 1.0, table.where(level < 0, -1.0, 0.0))
             modes[k] = self.functions["floor"](level) if is_floor else sign
         return modes
