@@ -60,7 +60,7 @@ def statements(
 
     >>> x, y = sp.symbols("y0 y1")
     >>> statements([sp.exp(x + y), sp.sqrt(x + y)])
-    (['c0 = y0 + y1'], ['exp(c0)', 'sqrt(c0)'])
+    (['c0 = (y0 + y1)'], ['exp(c0)', 'sqrt(c0)'])
     """
     rows = [sp.S(row).replace(share, _divide_first) for row in expressions]
     parts, rows = sp.cse(rows, sp.numbered_symbols("c"), order="none")
