@@ -33,15 +33,17 @@ class Tool:
     def prepare(self, problem: Problem) -> None:
         import_module(self.module)
         betas = problem.betas[: problem.checked]
+        # Compiling is what the first call takes extra. A whole loop's noise would hide it.
+        few = betas[:1] if self.subset else betas
         problem.model = fresh_model()
         for tolerance in self.tolerances:
             self.tolerance = tolerance
             building, self.run = timed(self.build, problem, tolerance)
-            first, runs = timed(self.run, betas)
-            self.error = problem.error(runs)
+            first, _ = timed(self.run, few)
+            self.error = problem.error(self.run(betas))
             if self.error < TARGET:
                 break
-        self.setup = building + max(first - timed(self.run, betas)[0], 0)
+        self.setup = building + max(first - timed(self.run, few)[0], 0)
 
     def cells(self) -> list[str]:
         return [self.name, f"{self.tolerance:.0e}", f"{self.error:.0e}", seconds(self.setup)]
