@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 import sympy as sp
 
+from ._engine.numeric.compiling import per_model
 from ._engine.numeric.multistart import equilibria_near_edges, positive_equilibria
 from ._engine.numeric.newton import SAME_ROOT
 from ._engine.symbolic.shares import evaluated
@@ -171,6 +172,7 @@ def endemic_totals(model: Model, p: np.ndarray, size: Size) -> Totals:
     return Totals(laws[binding], values[binding])
 
 
+@per_model
 def _seeds(model: Model) -> list[int]:
     """Return the states that can keep themselves going. Every other is filled from one of them."""
     seeds = {x for x in model.states if x not in empty_states(model)}
